@@ -1,0 +1,30 @@
+//! Turns `cases.json`, which the peers' script reads too, into a macro that lists the cases.
+
+use std::fmt::Write;
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    println!("cargo::rerun-if-changed=cases.json");
+    let cases: Vec<serde_json::Value> = serde_json::from_str(&std::fs::read_to_string("cases.json")?)?;
+    let mut list = String::new();
+    for case in &cases {
+        let text = |key: &str| case[key].as_str().ok_or(format!("a case has no `{key}`"));
+        let name = text("name")?;
+        let axes = case["domain"].as_array().ok_or("a case has no `domain`")?.len();
+        let peers = ["PWC", "PWL"].iter().filter_map(|engine| case["overestimate"][engine].as_f64());
+        writeln!(
+            list,
+            "{name} {name}_enclose[{axes}] |x| {{ {} }} {{ domain: {}, min: {}, max: {}, mcpp: {:?}, best_peer: {} }}",
+            text("body")?,
+            case["domain"],
+            case["min"],
+            case["max"],
+            peers.reduce(f64::min),
+            case["best_peer"],
+        )?;
+    }
+    let source = format!(
+        "/// Calls a macro with each case as `name companion[axes] |x| {{ body }} {{ facts }}`.\n\
+         #[macro_export]\nmacro_rules! with_cases {{ ($use:ident) => {{ $use! {{ {list} }} }}; }}"
+    );
+    Ok(std::fs::write(std::path::Path::new(&std::env::var("OUT_DIR")?).join("cases.rs"), source)?)
+}

@@ -1,0 +1,23 @@
+//! The `#[enclose]` attribute. Use it through `isa-runtime`, which re-exports it.
+//!
+//! The stages: `options` and `context` read the attribute and where it stands, `floats` spells every
+//! name for `f64` one way, `signature` sorts the arguments, `lower` finds what depends on the
+//! variables and rewrites that, and `expand` writes the items.
+
+mod context;
+mod errors;
+mod expand;
+mod floats;
+mod lower;
+mod names;
+mod options;
+mod shape;
+mod signature;
+
+use proc_macro::TokenStream;
+
+/// Gives a function `f` a companion `f_enclose`, which encloses its values on a domain.
+#[proc_macro_attribute]
+pub fn enclose(options: TokenStream, item: TokenStream) -> TokenStream {
+    expand::expand(options.into(), item.into()).into()
+}

@@ -1,0 +1,187 @@
+//! The univariate functions. Each is described once, by an [`Atom`], and the scalar bound and both
+//! rule sets draw on that description.
+
+mod exponential;
+mod hyperbolic;
+mod piecewise;
+mod power;
+mod survey;
+mod trigonometric;
+
+pub(crate) use power::Square;
+pub(crate) use survey::{Curve, Outline};
+
+use crate::interval::{Interval, round::EPS};
+use crate::lanes::{Cells, Lanes};
+
+/// `Atom::slope` and `Atom::curvature` may be off by this share of their value.
+pub(crate) const DERIVATIVE_ERROR: f64 = 1e-10;
+
+/// The allowance where `libm` computes our value: 4 ulps for it, and 4 for `std`.
+pub(crate) const LIBRARY_ERROR: f64 = 8.0 * EPS;
+
+/// A function g of one variable. Vector arguments lie in its domain, away from interior poles.
+pub(crate) trait Atom: Copy {
+    /// Where g is not NaN.
+    const DOMAIN: Interval = Interval::ENTIRE;
+    /// Holds every value, exact or computed.
+    const CODOMAIN: Interval = Interval::ENTIRE;
+    /// For an increasing g, a point (v, g(v)) that `std` computes exactly and does not cross.
+    const ANCHOR: Option<(f64, f64)> = None;
+    /// Whether g(v) = g(|v|), increasing in |v|.
+    #[inline(always)]
+    fn is_even(self) -> bool {
+        false
+    }
+
+    /// g(v), approximately.
+    fn value<V: Lanes>(self, v: V) -> V;
+
+    /// The error of `value` plus the allowance for `std`, as a share of |g(v)|.
+    #[inline(always)]
+    fn relative_error(self) -> f64 {
+        LIBRARY_ERROR
+    }
+
+    /// What the relative error leaves out, other than underflow. On an interval it is greatest at an end.
+    #[inline(always)]
+    fn absolute_error<V: Lanes>(self, v: V) -> V {
+        v.splat(0.0)
+    }
+
+    /// g′(v), given g = `value(v)`. At a kink, either side's will do.
+    fn slope<V: Lanes>(self, v: V, g: V) -> V;
+
+    /// The range of g″ on `v`, given the range of g there. NaN or infinity where g is not smooth.
+    fn curvature<V: Lanes>(self, v: Cells<V>, g: Cells<V>) -> Cells<V>;
+
+    /// How far g gets from its chord over `v`: down (not positive) and up (not negative). By
+    /// Taylor's theorem it is −g″(ξ)(v − lo)(hi − v)/2.
+    #[inline(always)]
+    fn sag<V: Lanes>(self, v: Cells<V>, g: Cells<V>) -> Cells<V> {
+        let (curvature, radius) = (self.curvature(v, g), v.radius());
+        let factor = radius * radius * (-0.5 - DERIVATIVE_ERROR);
+        // Written so that a NaN stays a NaN.
+        let zero = radius.splat(0.0);
+        Cells::new(
+            V::select(curvature.hi.lt(zero), zero, curvature.hi) * factor,
+            V::select(zero.lt(curvature.lo), zero, curvature.lo) * factor,
+        )
+    }
+
+    /// Extends `ends`, the hull of g at the ends of `v`, by the extrema between them.
+    #[inline(always)]
+    fn extrema<V: Lanes>(self, v: Cells<V>, ends: Cells<V>) -> Cells<V> {
+        if !self.is_even() {
+            return ends;
+        }
+        let zero = v.lo.splat(0.0);
+        Cells::new(V::select(v.lo.le(zero) & zero.le(v.hi), zero + Self::CODOMAIN.lo.max(0.0), ends.lo), ends.hi)
+    }
+
+    /// An enclosure of g on `x`, which lies in the domain and may hold poles.
+    #[inline(always)]
+    fn range(self, unit: impl Lanes, x: Interval) -> Interval {
+        survey::range(self, unit, x)
+    }
+
+    /// Whether `x` may hold a pole.
+    #[inline(always)]
+    fn has_pole(self, _x: Interval) -> bool {
+        false
+    }
+
+    /// Whether `x` may hold a pole other than zero. An atom with a pole at zero has no other.
+    fn has_pole_off_zero(self, x: Interval) -> bool {
+        !self.has_pole(Interval::of(0.0, 0.0)) && self.has_pole(x)
+    }
+
+    /// Whether g of NaN is a number, which `strays` then gives.
+    #[inline(always)]
+    fn ignores_nan(self) -> bool {
+        false
+    }
+
+    /// What `std` returns beside g's values: for NaN, outside the domain, or by a flaw.
+    #[inline(always)]
+    fn strays(self, _x: Interval, _nan: bool) -> Interval {
+        Interval::EMPTY
+    }
+
+    /// The factor c, if g(v) = c v exactly on `x`.
+    #[inline(always)]
+    fn as_factor(self, _x: Interval) -> Option<f64> {
+        None
+    }
+}
+
+/// Work that is generic over the atom.
+pub(crate) trait Visitor {
+    type Output;
+    fn visit<A: Atom>(self, atom: A) -> Self::Output;
+}
+
+/// An atom chosen at run time, with its parameter if it has one.
+#[derive(Clone, Copy)]
+pub(crate) struct Unary {
+    pub(crate) kind: Kind,
+    pub(crate) parameter: f64,
+}
+
+macro_rules! atoms {
+    (|$parameter:ident| $($kind:ident => $atom:expr,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Kind {
+            $($kind,)*
+        }
+
+        impl Unary {
+            #[inline(always)]
+            pub(crate) fn visit<W: Visitor>(self, visitor: W) -> W::Output {
+                let $parameter = self.parameter;
+                match self.kind {
+                    $(Kind::$kind => visitor.visit($atom),)*
+                }
+            }
+        }
+    };
+}
+
+atoms! { |parameter|
+    Square => power::Square,
+    Powi => power::Powi { exponent: parameter as u32, reordered: false },
+    Monomial => power::Powi { exponent: parameter as u32, reordered: true },
+    Powf => power::Powf(parameter),
+    Recip => power::Recip,
+    Sqrt => power::Sqrt,
+    Cbrt => power::Cbrt,
+    Exp => exponential::Exp,
+    Exp2 => exponential::Exp2,
+    ExpM1 => exponential::ExpM1,
+    Ln => exponential::Log(1.0),
+    Log2 => exponential::Log(core::f64::consts::LOG2_E),
+    Log10 => exponential::Log(core::f64::consts::LOG10_E),
+    Ln1p => exponential::Ln1p,
+    Sin => trigonometric::Wave::<false>,
+    Cos => trigonometric::Wave::<true>,
+    Tan => trigonometric::Tan,
+    Asin => trigonometric::Asin,
+    Acos => trigonometric::Acos,
+    Atan => trigonometric::Atan,
+    Sinh => hyperbolic::Sinh,
+    Cosh => hyperbolic::Cosh,
+    Tanh => hyperbolic::Tanh,
+    Asinh => hyperbolic::Asinh,
+    Acosh => hyperbolic::Acosh,
+    Atanh => hyperbolic::Atanh,
+    Abs => piecewise::Abs,
+    Max => piecewise::Hinge { level: parameter, side: 1.0, ignores_nan: true },
+    Min => piecewise::Hinge { level: parameter, side: -1.0, ignores_nan: true },
+    AtLeast => piecewise::Hinge { level: parameter, side: 1.0, ignores_nan: false },
+    AtMost => piecewise::Hinge { level: parameter, side: -1.0, ignores_nan: false },
+    Floor => piecewise::Steps(libm::floor),
+    Ceil => piecewise::Steps(libm::ceil),
+    Round => piecewise::Steps(libm::round),
+    RoundTiesEven => piecewise::Steps(libm::roundeven),
+    Trunc => piecewise::Steps(libm::trunc),
+}

@@ -1,0 +1,142 @@
+//! What the rules ask of an atom, derived from its description.
+
+use super::{Atom, Unary, Visitor};
+use crate::interval::Interval;
+use crate::interval::round::{EPS, TINY};
+use crate::lanes::{Cells, Lanes};
+
+/// g on an interval [a, b] in each lane. For v there, the exact and the computed g(v) lie in
+/// `image`, and within `off` of the straight line through (a, `start`) and (b, `end`).
+pub(crate) struct Chord<V> {
+    pub(crate) image: Cells<V>,
+    pub(crate) start: V,
+    pub(crate) end: V,
+    /// May be infinite or NaN.
+    pub(crate) off: Cells<V>,
+}
+
+/// The vector queries. An [`Atom`] answers them inline, a [`Unary`] through a call.
+pub(crate) trait Curve: Copy {
+    fn image<V: Lanes>(self, v: Cells<V>) -> Cells<V>;
+    fn chord<V: Lanes>(self, v: Cells<V>) -> Chord<V>;
+    /// g at two points.
+    fn values<V: Lanes>(self, a: V, b: V) -> (V, V);
+    /// g and g′ at a point.
+    fn tangent<V: Lanes>(self, v: V) -> (V, V);
+}
+
+/// Encloses g(v). The extra `EPS` pays for the roundings here and `TINY` for underflow. A value
+/// that overflowed stands for a number beyond `f64::MAX`, which also keeps ∞ − ∞ out.
+#[inline(always)]
+fn enclose<A: Atom, V: Lanes>(atom: A, v: V, g: V) -> Cells<V> {
+    let g = g.clamp(f64::MIN, f64::MAX);
+    Cells::around(g, g.abs().scale_add(atom.relative_error() + EPS, TINY) + atom.absolute_error(v))
+}
+
+#[inline(always)]
+fn image_from<A: Atom, V: Lanes>(atom: A, v: Cells<V>, start: V, end: V) -> Cells<V> {
+    let image = atom.extrema(v, enclose(atom, v.lo, start).hull(enclose(atom, v.hi, end)));
+    if A::CODOMAIN == Interval::ENTIRE { image } else { image.meet(A::CODOMAIN.cells(start)) }
+}
+
+impl<A: Atom> Curve for A {
+    #[inline(always)]
+    fn image<V: Lanes>(self, v: Cells<V>) -> Cells<V> {
+        image_from(self, v, self.value(v.lo), self.value(v.hi))
+    }
+
+    #[inline(always)]
+    fn chord<V: Lanes>(self, v: Cells<V>) -> Chord<V> {
+        let (start, end) = self.values(v.lo, v.hi);
+        let image = image_from(self, v, start, end);
+        // Our error at the ends moves the line, and `std`'s error anywhere between moves g.
+        let error = image.magnitude().scale_add(self.relative_error() + EPS, TINY)
+            + (self.absolute_error(v.lo) + self.absolute_error(v.hi));
+        Chord { image, start, end, off: self.sag(v, image).widen(error) }
+    }
+
+    #[inline(always)]
+    fn values<V: Lanes>(self, a: V, b: V) -> (V, V) {
+        (self.value(a), self.value(b))
+    }
+
+    #[inline(always)]
+    fn tangent<V: Lanes>(self, v: V) -> (V, V) {
+        let g = self.value(v);
+        (g, self.slope(v, g))
+    }
+}
+
+/// Implements a query of `Unary` as one function for each atom and level.
+macro_rules! query {
+    ($method:ident($first:ident: $first_type:ty $(, $second:ident: $second_type:ty)?) -> $output:ty, $like:expr) => {
+        #[inline(always)]
+        fn $method<V: Lanes>(self, $first: $first_type $(, $second: $second_type)?) -> $output {
+            struct Query<V>($first_type $(, $second_type)?);
+            impl<V: Lanes> Visitor for Query<V> {
+                type Output = $output;
+                #[inline(always)]
+                fn visit<A: Atom>(self, atom: A) -> $output {
+                    let Query($first $(, $second)?) = self;
+                    $like.run(#[inline(always)] move || atom.$method($first $(, $second)?))
+                }
+            }
+            let query = Query($first $(, $second)?);
+            $like.run(#[inline(always)] move || self.visit(query))
+        }
+    };
+}
+
+impl Curve for Unary {
+    query!(image(v: Cells<V>) -> Cells<V>, v.lo);
+    query!(chord(v: Cells<V>) -> Chord<V>, v.lo);
+    query!(values(a: V, b: V) -> (V, V), a);
+    query!(tangent(v: V) -> (V, V), v);
+}
+
+/// The default `Atom::range`: the image, cut at the anchor.
+#[inline(always)]
+pub(super) fn range<A: Atom>(atom: A, _unit: impl Lanes, x: Interval) -> Interval {
+    let mut range = Interval::spanning(atom.image(x.cells(0.0)));
+    if let Some((v, g)) = A::ANCHOR {
+        if x.lo >= v {
+            range.lo = range.lo.max(g);
+        }
+        if x.hi <= v {
+            range.hi = range.hi.min(g);
+        }
+    }
+    range
+}
+
+/// The scalar facts that the rules need about g on an interval.
+#[derive(Clone, Copy)]
+pub(crate) struct Outline {
+    /// The range of g″. An end is infinite where it is unknown.
+    pub(crate) curvature: Interval,
+    /// Bounds the error of `Curve::values` plus that of `std`.
+    pub(crate) error: f64,
+    pub(crate) is_even: bool,
+}
+
+impl Unary {
+    /// The outline on `x`, where g's values lie in `image`.
+    pub(crate) fn outline(self, x: Interval, image: Interval) -> Outline {
+        struct Query(Interval, Interval);
+        impl Visitor for Query {
+            type Output = Outline;
+            #[inline(always)]
+            fn visit<A: Atom>(self, atom: A) -> Outline {
+                let Query(x, image) = self;
+                let Cells { lo, hi } = atom.curvature(x.cells(0.0), image.cells(0.0));
+                let absolute = atom.absolute_error(x.lo) + atom.absolute_error(x.hi);
+                Outline {
+                    curvature: if lo <= hi { Interval::of(lo, hi) } else { Interval::ENTIRE },
+                    error: atom.relative_error() * image.magnitude() + absolute + TINY,
+                    is_even: atom.is_even(),
+                }
+            }
+        }
+        self.visit(Query(x, image))
+    }
+}

@@ -1,0 +1,284 @@
+//! The scalar bound: what plain interval arithmetic knows of a value, and the meaning of every
+//! operation in those terms.
+//!
+//! A bound, like every enclosure in this crate, holds for each *execution* of the function in which
+//! any operation is either exact or rounded as Rust rounds it. The exact value and the returned
+//! `f64` are the two extreme executions; the mixed ones let one operation be rewritten as several.
+
+mod binary;
+mod logic;
+mod op;
+
+pub(crate) use op::{Binary, Comparison, Op, Restriction};
+
+use crate::atom::{Atom, Kind, Unary, Visitor};
+use crate::interval::Interval;
+use crate::lanes::{Lanes, lesser};
+
+/// The value may be NaN.
+const NAN: u8 = 1;
+/// The value is not zero, whatever the range says.
+const NONZERO: u8 = 2;
+/// The value is not `-0.0`.
+const NO_NEGATIVE_ZERO: u8 = 4;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bound {
+    /// Holds every value but NaN.
+    pub(crate) range: Interval,
+    /// The first node on the way here that may be undefined, or 0.
+    pub(crate) fault: u32,
+    /// The top bits of an `f64` that the magnitude is not below. Only branches set it.
+    gap: u16,
+    flags: u8,
+}
+
+/// One operation: what it is, its constant if it has one, and its node.
+#[derive(Clone, Copy)]
+pub(crate) struct Step {
+    pub(crate) op: Op,
+    pub(crate) constant: f64,
+    pub(crate) node: u32,
+}
+
+impl Bound {
+    /// A value that is never produced.
+    pub(crate) const NEVER: Self = Self::of(Interval::EMPTY);
+    /// Any value.
+    pub(crate) const UNKNOWN: Self = Self { flags: NAN, ..Self::of(Interval::ENTIRE) };
+
+    #[inline(always)]
+    pub(crate) const fn of(range: Interval) -> Self {
+        Self { range, fault: 0, gap: 0, flags: 0 }
+    }
+
+    #[inline(always)]
+    pub(crate) fn within(self, range: Interval) -> Self {
+        Self { range: self.range.intersection(range), ..self }
+    }
+
+    #[inline(always)]
+    pub(crate) fn may_be_nan(self) -> bool {
+        self.flags & NAN != 0
+    }
+
+    #[inline(always)]
+    fn may_be_zero(self) -> bool {
+        self.range.contains(0.0) && self.flags & NONZERO == 0
+    }
+
+    #[inline(always)]
+    fn may_be_negative_zero(self) -> bool {
+        self.flags & NO_NEGATIVE_ZERO == 0 && self.may_be_zero()
+    }
+
+    #[inline(always)]
+    fn is_sign_positive(self) -> bool {
+        self.range.lo >= 0.0 && !self.may_be_negative_zero()
+    }
+
+    #[inline(always)]
+    fn flag(mut self, flag: u8, set: bool) -> Self {
+        self.flags |= if set { flag } else { 0 };
+        self
+    }
+
+    /// Records that the operation at `node` may be undefined: at a pole, or by giving NaN.
+    #[inline(always)]
+    fn failing(mut self, node: u32, pole: bool, nan: bool) -> Self {
+        if (pole || nan) && self.fault == 0 {
+            self.fault = node;
+        }
+        self.flag(NAN, nan)
+    }
+
+    /// A result that inherits the faults and NaNs of both operands.
+    #[inline(always)]
+    fn from_both(a: Self, b: Self, range: Interval) -> Self {
+        Self { range, fault: if a.fault != 0 { a.fault } else { b.fault }, gap: 0, flags: (a.flags | b.flags) & NAN }
+    }
+
+    fn gap(self) -> f64 {
+        f64::from_bits(u64::from(self.gap) << 48)
+    }
+
+    /// Dropping the low bits rounds the gap down.
+    fn with_gap(self, gap: f64) -> Self {
+        Self { gap: (gap.to_bits() >> 48) as u16, ..self }.flag(NONZERO, gap > 0.0)
+    }
+
+    /// The parts below and above the gap.
+    fn sides(self) -> [Self; 2] {
+        let above = Interval::of(self.gap(), f64::INFINITY);
+        [above.negated(), above].map(|side| Self { gap: 0, ..self.within(side) })
+    }
+
+    /// The bound of a value that is one or the other.
+    fn union(self, other: Self) -> Self {
+        let inherited = Self::from_both(self, other, self.range.hull(other.range));
+        let least = |bound: Self| bound.range.absolute().lo.max(bound.gap());
+        inherited
+            .with_gap(if inherited.range.contains(0.0) { lesser(least(self), least(other)) } else { 0.0 })
+            .flag(NONZERO, !self.may_be_zero() && !other.may_be_zero())
+            .flag(NO_NEGATIVE_ZERO, !self.may_be_negative_zero() && !other.may_be_negative_zero())
+    }
+
+    /// The bound of a step's result. Operands that it does not have are ignored.
+    #[inline(never)]
+    pub(crate) fn after(step: Step, operands: [Self; 3]) -> Self {
+        let [a, b, c] = operands;
+        match step.op {
+            Op::Input | Op::Import | Op::Never => Self::NEVER,
+            Op::Constant => Self::constant(step),
+            Op::Compare(comparison) => Self::compare(comparison, a, b, c),
+            Op::IsNan => a.is_nan(),
+            Op::Not => a.not(),
+            Op::Select => Self::select(c, a, b),
+            Op::Assume(restriction) => a.assume(restriction, step.constant, b),
+            Op::Fail => a.fail(b, step.node),
+            _ if a.gap != 0 => {
+                a.sides().map(|a| Self::after(step, [a, b, c])).into_iter().fold(Self::NEVER, Self::union)
+            }
+            _ if b.gap != 0 => {
+                b.sides().map(|b| Self::after(step, [a, b, c])).into_iter().fold(Self::NEVER, Self::union)
+            }
+            Op::Unary(kind) => a.unary(0.0, Unary { kind, parameter: step.constant }, step.node),
+            Op::Binary(binary) => Self::binary(binary, a, b, step.node),
+            Op::Add | Op::Sub | Op::Mul if b.range.is_empty() => Self::from_both(a, b, Interval::EMPTY),
+            _ if a.range.is_empty() => Self::from_both(a, b, Interval::EMPTY),
+            Op::Offset => a.offset(step.constant),
+            Op::Reflect => a.negated().offset(step.constant),
+            Op::Scale => a.scale(0.0, step.constant),
+            Op::Shrink => a.shrink(0.0, step.constant),
+            Op::Add => a.add(b, step.node),
+            Op::Sub => a.add(b.negated(), step.node),
+            Op::Mul => a.mul(0.0, b, step.node),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn constant(step: Step) -> Self {
+        Self::of(step.constant.into()).flag(NO_NEGATIVE_ZERO, step.constant.is_sign_positive()).failing(
+            step.node,
+            false,
+            step.constant.is_nan(),
+        )
+    }
+
+    /// Whether the operations below may be called directly, without `after`.
+    #[inline(always)]
+    pub(crate) fn is_simple(self) -> bool {
+        self.gap == 0 && !self.range.is_empty()
+    }
+
+    #[inline(always)]
+    pub(crate) fn negated(self) -> Self {
+        Self { range: self.range.negated(), flags: self.flags & !NO_NEGATIVE_ZERO, ..self }
+    }
+
+    /// Adds a finite constant other than `-0.0`. A sum is `-0.0` only if both terms are.
+    #[inline(always)]
+    pub(crate) fn offset(self, term: f64) -> Self {
+        Self::from_both(self, self, self.range.plus(Interval::of(term, term))).flag(NO_NEGATIVE_ZERO, true)
+    }
+
+    /// Multiplies by a finite constant other than zero.
+    #[inline(always)]
+    pub(crate) fn scale(self, unit: impl Lanes, factor: f64) -> Self {
+        self.rescaled(self.range.scaled(unit, factor), factor > 0.0, factor.abs() >= 1.0)
+    }
+
+    /// Divides by a finite constant other than zero.
+    #[inline(always)]
+    pub(crate) fn shrink(self, unit: impl Lanes, divisor: f64) -> Self {
+        let range = if divisor < 0.0 { self.range.negated() } else { self.range };
+        let size = divisor.abs();
+        self.rescaled(range.over_non_negative(unit, Interval::of(size, size)), divisor > 0.0, size <= 1.0)
+    }
+
+    #[inline(always)]
+    fn rescaled(self, range: Interval, keeps_sign: bool, cannot_underflow: bool) -> Self {
+        let kept = NAN
+            | if cannot_underflow { NONZERO } else { 0 }
+            | if keeps_sign && self.range.lo >= 0.0 { NO_NEGATIVE_ZERO } else { 0 };
+        Self { range, flags: self.flags & kept, ..self }
+    }
+
+    #[inline(always)]
+    pub(crate) fn add(self, other: Self, node: u32) -> Self {
+        let (a, b) = (self.range, other.range);
+        // Sums of opposite infinities are the only NaNs.
+        let nan = (a.hi + b.lo).is_nan() || (a.lo + b.hi).is_nan();
+        Self::from_both(self, other, a.plus(b))
+            .flag(NO_NEGATIVE_ZERO, (self.flags | other.flags) & NO_NEGATIVE_ZERO != 0)
+            .failing(node, false, nan)
+    }
+
+    #[inline(always)]
+    pub(crate) fn mul(self, unit: impl Lanes, other: Self, node: u32) -> Self {
+        let nan =
+            (self.range.is_unbounded() && other.may_be_zero()) || (other.range.is_unbounded() && self.may_be_zero());
+        Self::from_both(self, other, self.range.times(unit, other.range))
+            .flag(NO_NEGATIVE_ZERO, self.is_sign_positive() && other.is_sign_positive())
+            .failing(node, false, nan)
+    }
+
+    #[inline(always)]
+    pub(crate) fn unary(self, unit: impl Lanes, unary: Unary, node: u32) -> Self {
+        self.survey(unit, unary, node).0
+    }
+
+    /// The bound of an atom's value, and how a model of it can be had.
+    #[inline(always)]
+    pub(crate) fn survey(self, unit: impl Lanes, unary: Unary, node: u32) -> (Self, Course) {
+        struct Query<U>(Bound, U, u32);
+        impl<U: Lanes> Visitor for Query<U> {
+            type Output = (Bound, Course);
+            #[inline(always)]
+            fn visit<A: Atom>(self, atom: A) -> Self::Output {
+                self.1.run(
+                    #[inline(always)]
+                    || self.0.apply(self.1, atom, self.2),
+                )
+            }
+        }
+        if unary.kind == Kind::Recip && self.range.contains(0.0) {
+            return (Self::binary(Binary::Div, Self::of(1.0.into()), self, node), Course::Irregular);
+        }
+        let (bound, course) = unary.visit(Query(self, unit, node));
+        let nonzero = matches!(unary.kind, Kind::Abs | Kind::Sqrt | Kind::Cbrt) && !self.may_be_zero();
+        let signed = unary.kind == Kind::Exp || (unary.kind == Kind::Sqrt && !self.may_be_negative_zero());
+        (bound.flag(NONZERO, nonzero).flag(NO_NEGATIVE_ZERO, signed), course)
+    }
+
+    #[inline(always)]
+    pub(crate) fn apply<A: Atom>(self, unit: impl Lanes, atom: A, node: u32) -> (Self, Course) {
+        let x = self.range.intersection(A::DOMAIN);
+        let strays = atom.strays(self.range, self.may_be_nan());
+        let (range, pole) = if x.is_empty() { (x, false) } else { (atom.range(unit, x), atom.has_pole(x)) };
+        // A pole that is only at zero is not reached by a value that is not zero.
+        let reached = pole && (self.flags & NONZERO == 0 || atom.has_pole_off_zero(x));
+        let mut bound = Self::from_both(self, self, range.hull(strays));
+        if atom.ignores_nan() {
+            bound.flags &= !NAN;
+        }
+        let course = match atom.as_factor(x) {
+            _ if pole || x.is_empty() || !strays.is_empty() => Course::Irregular,
+            Some(factor) => Course::Linear(factor),
+            None => Course::Curved(x),
+        };
+        let outside = !A::DOMAIN.encloses(self.range);
+        (bound.flag(NO_NEGATIVE_ZERO, atom.is_even()).failing(node, reached, outside), course)
+    }
+}
+
+/// How an atom behaves on a bound.
+#[derive(Clone, Copy)]
+pub(crate) enum Course {
+    /// It multiplies by a constant.
+    Linear(f64),
+    /// Its description holds on this interval, and it is NaN on the rest of the bound.
+    Curved(Interval),
+    /// It has a pole there, or gives values that its description does not.
+    Irregular,
+}

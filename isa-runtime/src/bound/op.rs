@@ -1,0 +1,77 @@
+//! The operations that a function is reduced to. `a`, `b` and `c` are a node's operands, and `k`
+//! its constant. A truth value is the number 0 or 1.
+
+use crate::atom::Kind;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Op {
+    /// No value. Node 0, which also fills the place of an absent operand.
+    Never,
+    /// A variable.
+    Input,
+    /// A finished model.
+    Import,
+    /// `k`.
+    Constant,
+    /// `a + k`. Here and in the next three, `k` is finite, and but for `a + 0.0` it is not zero.
+    Offset,
+    /// `k - a`.
+    Reflect,
+    /// `a * k`.
+    Scale,
+    /// `a / k`.
+    Shrink,
+    Add,
+    Sub,
+    Mul,
+    /// An atom of `a`, with parameter `k`.
+    Unary(Kind),
+    /// A function of `a` and `b`. If `c` is present and cannot be NaN, it is the same function
+    /// written in other operations, and lends the result its rows.
+    Binary(Binary),
+    /// Compares `a` with `b`. If `c` is present, it is `a - b`.
+    Compare(Comparison),
+    IsNan,
+    Not,
+    /// `a` if `c` holds, and `b` if not.
+    Select,
+    /// `a`, at the points where it is known to obey the restriction.
+    Assume(Restriction),
+    /// Carries the fault of `a` or `b`, or a new one if `b` may hold.
+    Fail,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Binary {
+    Div,
+    Rem,
+    RemEuclid,
+    DivEuclid,
+    Pow,
+    Atan2,
+    Hypot,
+    Min,
+    Max,
+    CopySign,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Comparison {
+    Less,
+    LessOrEqual,
+    Equal,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Restriction {
+    /// `a <= b`, or one of them is NaN.
+    AtMost,
+    /// `a >= b`, or one of them is NaN.
+    AtLeast,
+    /// `a` is not zero and `|a| >= k`, or it is NaN.
+    Outside,
+    /// `a` is not NaN.
+    Number,
+    /// `a` is NaN.
+    Nan,
+}

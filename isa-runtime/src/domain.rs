@@ -1,0 +1,157 @@
+//! The box on which a function is enclosed.
+
+use crate::interval::Interval;
+use crate::lanes::Level;
+use crate::row::Grid;
+use crate::rules::{Rules, Tight};
+use core::fmt;
+use core::marker::PhantomData;
+use core::ops::RangeInclusive;
+
+/// A box of `N_VARS` finite axes, each cut into `N_SPLIT` cells, and the rules to use on it.
+///
+/// ```
+/// use isa_runtime::{Domain, Paper};
+///
+/// let domain = Domain::new([0.0..=10.0, 0.0..=20.0])?;
+/// assert_eq!(domain, Domain::new([(0.0, 10.0), (0.0, 20.0)])?);
+/// let as_published: Domain<2, 100, Paper> = domain.split::<100>().rules::<Paper>();
+///
+/// let error = Domain::new([0.0..=1.0, 3.0..=2.0]).unwrap_err();
+/// assert_eq!(error.to_string(), "axis 1 of the domain, 3.0..=2.0, is reversed");
+/// # Ok::<(), isa_runtime::DomainError>(())
+/// ```
+#[derive(Clone, Copy)]
+#[must_use]
+pub struct Domain<const N_VARS: usize, const N_SPLIT: usize = 16, R: Rules = Tight> {
+    pub(crate) axes: [Interval; N_VARS],
+    pub(crate) level: Level,
+    rules: PhantomData<R>,
+}
+
+/// One axis of a domain: `lo..=hi`, `(lo, hi)`, `[lo, hi]` or an [`Interval`].
+pub trait Axis: Ends {}
+
+/// Keeps the forms of an axis to this crate's own.
+pub trait Ends {
+    fn ends(self) -> (f64, f64);
+}
+
+macro_rules! axes {
+    ($($form:ty => $ends:expr,)*) => {$(
+        impl Axis for $form {}
+
+        impl Ends for $form {
+            #[inline]
+            fn ends(self) -> (f64, f64) {
+                $ends(self)
+            }
+        }
+    )*};
+}
+
+axes! {
+    RangeInclusive<f64> => RangeInclusive::into_inner,
+    (f64, f64) => core::convert::identity,
+    [f64; 2] => Into::into,
+    Interval => Into::into,
+}
+
+impl<const N_VARS: usize> Domain<N_VARS> {
+    /// A domain with 16 cells an axis and the default rules. An axis may have zero width.
+    ///
+    /// # Errors
+    ///
+    /// If an axis is reversed, or has a NaN or infinite end.
+    pub fn new(axes: [impl Axis; N_VARS]) -> Result<Self, DomainError> {
+        let ends = axes.map(Ends::ends);
+        match ends.iter().position(|&(lo, hi)| !(lo <= hi && lo.is_finite() && hi.is_finite())) {
+            Some(axis) => Err(DomainError { axis, ends: ends[axis] }),
+            None => Ok(Self::of(ends.map(|(lo, hi)| Interval::of(lo, hi)), Level::BEST)),
+        }
+    }
+}
+
+impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> Domain<N_VARS, N_SPLIT, R> {
+    #[inline]
+    pub(crate) const fn of(axes: [Interval; N_VARS], level: Level) -> Self {
+        const { assert!(N_VARS > 0, "a domain needs at least one axis") };
+        const { assert!(N_SPLIT > 0, "a domain needs at least one cell an axis: N_SPLIT must not be 0") };
+        Self { axes, level, rules: PhantomData }
+    }
+
+    /// The same box with `CELLS` cells an axis. Time grows at most in proportion to it.
+    #[inline]
+    pub const fn split<const CELLS: usize>(self) -> Domain<N_VARS, CELLS, R> {
+        Domain::of(self.axes, self.level)
+    }
+
+    /// The same box under other rules.
+    #[inline]
+    pub const fn rules<Other: Rules>(self) -> Domain<N_VARS, N_SPLIT, Other> {
+        Domain::of(self.axes, self.level)
+    }
+
+    /// The same domain, with the instruction set capped. For tests and benchmarks.
+    #[doc(hidden)]
+    pub const fn __level(self, level: Level) -> Self {
+        Self::of(self.axes, level)
+    }
+
+    /// The axes.
+    pub const fn axes(&self) -> [Interval; N_VARS] {
+        self.axes
+    }
+
+    /// The cells of each axis. Neighbours share an edge, and together they are the axis exactly.
+    pub fn cells(&self) -> [[Interval; N_SPLIT]; N_VARS] {
+        self.axes.map(|axis| core::array::from_fn(|index| Grid::new(axis, N_SPLIT).cell(index)))
+    }
+
+    /// Whether a point lies in the box.
+    #[must_use]
+    pub fn contains(&self, point: [f64; N_VARS]) -> bool {
+        self.axes.iter().zip(point).all(|(axis, x)| axis.contains(x))
+    }
+}
+
+impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> PartialEq for Domain<N_VARS, N_SPLIT, R> {
+    fn eq(&self, other: &Self) -> bool {
+        self.axes == other.axes
+    }
+}
+
+impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> fmt::Debug for Domain<N_VARS, N_SPLIT, R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Domain").field("axes", &self.axes).field("cells", &N_SPLIT).field("rules", &R::SET).finish()
+    }
+}
+
+/// An axis that is reversed, or has a NaN or infinite end.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct DomainError {
+    axis: usize,
+    ends: (f64, f64),
+}
+
+impl DomainError {
+    /// The axis at fault, counted from 0.
+    #[must_use]
+    pub const fn axis(&self) -> usize {
+        self.axis
+    }
+}
+
+impl fmt::Display for DomainError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (lo, hi) = self.ends;
+        let cause = match self.ends {
+            _ if lo.is_nan() || hi.is_nan() => "has a NaN end",
+            _ if lo.is_infinite() || hi.is_infinite() => "has an infinite end",
+            _ => "is reversed",
+        };
+        write!(f, "axis {} of the domain, {lo:?}..={hi:?}, {cause}", self.axis)
+    }
+}
+
+impl core::error::Error for DomainError {}

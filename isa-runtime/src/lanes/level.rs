@@ -1,0 +1,74 @@
+//! The choice of instruction set at run time.
+
+use super::Lanes;
+
+/// Work that is generic over the vector type.
+pub(crate) trait Task {
+    fn run<V: Lanes>(self, zero: V);
+}
+
+/// An instruction set. Tests and benchmarks name one; everything else takes the best.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Level {
+    /// Plain `f64` code.
+    Scalar,
+    /// Two lanes, on x86.
+    Sse2,
+    /// Two lanes, on ARM.
+    Neon,
+    /// Four lanes.
+    Avx2,
+    /// Eight lanes.
+    Avx512,
+}
+
+fn detected() -> fearless_simd::Level {
+    fearless_simd::Level::try_detect().unwrap_or(fearless_simd::Level::baseline())
+}
+
+impl Level {
+    pub(crate) const BEST: Self = Self::Avx512;
+
+    /// The levels that this machine has, slowest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        struct Width<'a>(&'a mut usize);
+        impl Task for Width<'_> {
+            fn run<V: Lanes>(self, _: V) {
+                *self.0 = V::WIDTH;
+            }
+        }
+        // A level that the machine lacks runs as the one before it.
+        let mut previous = 0;
+        [Self::Scalar, Self::Sse2, Self::Neon, Self::Avx2, Self::Avx512].into_iter().filter(move |level| {
+            let mut width = 0;
+            level.dispatch(Width(&mut width));
+            core::mem::replace(&mut previous, width) != width
+        })
+    }
+
+    /// Runs `task` on the best level that the machine has, up to `self`.
+    #[inline]
+    pub(crate) fn dispatch(self, task: impl Task) {
+        #[allow(unused_imports, reason = "unused where there are no vectors")]
+        use super::wide::Wide;
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        {
+            let host = detected();
+            if let (Some(simd), true) = (host.as_avx512(), self >= Self::Avx512) {
+                return task.run(Wide::<_, true>::zero(simd));
+            }
+            if let (Some(simd), true) = (host.as_avx2(), self >= Self::Avx2) {
+                return task.run(Wide::<_, true>::zero(simd));
+            }
+            if let (Some(simd), true) = (host.as_sse2(), self >= Self::Sse2) {
+                return task.run(Wide::<_, false>::zero(simd));
+            }
+        }
+        #[cfg(target_arch = "aarch64")]
+        if let (Some(simd), true) = (detected().as_neon(), self >= Self::Neon) {
+            return task.run(Wide::<_, true>::zero(simd));
+        }
+        task.run(0.0);
+    }
+}

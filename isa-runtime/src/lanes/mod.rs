@@ -1,0 +1,209 @@
+//! The vector type that every kernel is written against. `f64` itself is the scalar level.
+
+mod cells;
+mod level;
+mod wide;
+
+pub(crate) use cells::Cells;
+pub use level::Level;
+pub(crate) use level::Task;
+
+use core::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Sub};
+
+/// Adding this to a number below 2^51 rounds it to an integer, held in the sum's low bits.
+pub(crate) const ROUNDER: f64 = 6_755_399_441_055_744.0;
+
+/// A few `f64`s, with IEEE 754 arithmetic in each lane.
+///
+/// Two things differ between levels, and no kernel relies on either: whether `mul_add` rounds
+/// once or twice, and what `min`, `max`, `least` and `greatest` make of a NaN.
+pub(crate) trait Lanes:
+    Copy
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+    + Add<f64, Output = Self>
+    + Sub<f64, Output = Self>
+    + Mul<f64, Output = Self>
+{
+    const WIDTH: usize;
+    type Mask: Copy + BitAnd<Output = Self::Mask> + BitOr<Output = Self::Mask>;
+
+    /// `value` in every lane. `self` only proves that the instruction set is there.
+    fn splat(self, value: f64) -> Self;
+    /// Runs `work`, which must be `#[inline(always)]`, compiled for this instruction set.
+    fn run<R>(self, work: impl FnOnce() -> R) -> R;
+    fn lanes(&self) -> &[f64];
+    fn lanes_mut(&mut self) -> &mut [f64];
+
+    fn mul_add(self, factor: Self, term: Self) -> Self;
+    fn abs(self) -> Self;
+    fn root(self) -> Self;
+    fn copysign(self, sign: Self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+
+    fn lt(self, other: Self) -> Self::Mask;
+    fn le(self, other: Self) -> Self::Mask;
+    fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
+    fn all(mask: Self::Mask) -> bool;
+
+    fn least(self) -> f64;
+    fn greatest(self) -> f64;
+    fn total(self) -> f64;
+
+    /// The lanes' bits, shifted.
+    fn shift_left(self, bits: u32) -> Self;
+    /// The lanes' bits, shifted right, masked with `keep` and joined with `set`.
+    fn extract(self, shift: u32, keep: u64, set: u64) -> Self;
+
+    /// Exactly `a * b - product`, where `product` is the rounded `a * b` and all three have
+    /// magnitudes from 2^-900 to 2^900.
+    fn product_error(self, a: f64, b: f64, product: f64) -> f64;
+
+    #[inline(always)]
+    fn clamp(self, lo: f64, hi: f64) -> Self {
+        self.max(self.splat(lo)).min(self.splat(hi))
+    }
+
+    #[inline(always)]
+    fn scale_add(self, factor: f64, term: f64) -> Self {
+        self.mul_add(self.splat(factor), self.splat(term))
+    }
+
+    #[inline(always)]
+    fn recip(self) -> Self {
+        self.splat(1.0) / self
+    }
+
+    /// Applies a scalar function to each lane.
+    #[inline(always)]
+    fn map(mut self, function: impl Fn(f64) -> f64) -> Self {
+        for lane in self.lanes_mut() {
+            *lane = function(*lane);
+        }
+        self
+    }
+
+    /// The numbers `first`, `first + 1`, and so on.
+    #[inline(always)]
+    fn count_from(mut self, first: usize) -> Self {
+        self.lanes_mut().copy_from_slice(&[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0][..Self::WIDTH]);
+        self + f64::from(first as u32)
+    }
+}
+
+impl Lanes for f64 {
+    const WIDTH: usize = 1;
+    type Mask = bool;
+
+    #[inline(always)]
+    fn splat(self, value: f64) -> f64 {
+        value
+    }
+    #[inline(always)]
+    fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        #[inline]
+        fn framed<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        framed(work)
+    }
+    #[inline(always)]
+    fn lanes(&self) -> &[f64] {
+        core::slice::from_ref(self)
+    }
+    #[inline(always)]
+    fn lanes_mut(&mut self) -> &mut [f64] {
+        core::slice::from_mut(self)
+    }
+    #[inline(always)]
+    fn mul_add(self, factor: f64, term: f64) -> f64 {
+        self * factor + term
+    }
+    #[inline(always)]
+    fn abs(self) -> f64 {
+        f64::abs(self)
+    }
+    #[inline(always)]
+    fn root(self) -> f64 {
+        #[cfg(feature = "std")]
+        return self.sqrt();
+        #[cfg(not(feature = "std"))]
+        return libm::sqrt(self);
+    }
+    #[inline(always)]
+    fn copysign(self, sign: f64) -> f64 {
+        f64::copysign(self, sign)
+    }
+    #[inline(always)]
+    fn min(self, other: f64) -> f64 {
+        lesser(self, other)
+    }
+    #[inline(always)]
+    fn max(self, other: f64) -> f64 {
+        greater(self, other)
+    }
+    #[inline(always)]
+    fn lt(self, other: f64) -> bool {
+        self < other
+    }
+    #[inline(always)]
+    fn le(self, other: f64) -> bool {
+        self <= other
+    }
+    #[inline(always)]
+    fn select(mask: bool, yes: f64, no: f64) -> f64 {
+        if mask { yes } else { no }
+    }
+    #[inline(always)]
+    fn all(mask: bool) -> bool {
+        mask
+    }
+    #[inline(always)]
+    fn least(self) -> f64 {
+        self
+    }
+    #[inline(always)]
+    fn greatest(self) -> f64 {
+        self
+    }
+    #[inline(always)]
+    fn total(self) -> f64 {
+        self
+    }
+    #[inline(always)]
+    fn shift_left(self, bits: u32) -> f64 {
+        f64::from_bits(self.to_bits() << bits)
+    }
+    #[inline(always)]
+    fn extract(self, shift: u32, keep: u64, set: u64) -> f64 {
+        f64::from_bits((self.to_bits() >> shift) & keep | set)
+    }
+
+    /// Dekker's product: the halves have 26 bits, so every partial product and sum is exact.
+    #[inline(always)]
+    fn product_error(self, a: f64, b: f64, product: f64) -> f64 {
+        let halves = |x: f64| {
+            let spread = x * 134_217_729.0;
+            let high = spread - (spread - x);
+            (high, x - high)
+        };
+        let ((a_high, a_low), (b_high, b_low)) = (halves(a), halves(b));
+        ((a_high * b_high - product) + a_high * b_low + a_low * b_high) + a_low * b_low
+    }
+}
+
+/// The minimum of two numbers that are not NaN, in one instruction.
+#[inline(always)]
+pub(crate) fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+/// The maximum of two numbers that are not NaN, in one instruction.
+#[inline(always)]
+pub(crate) fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}

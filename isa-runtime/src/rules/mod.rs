@@ -1,0 +1,57 @@
+//! The rule sets, and the engine that applies one to a recorded graph.
+
+mod branch;
+mod cellwise;
+mod engine;
+mod finish;
+mod linear;
+mod paper;
+mod port;
+mod term;
+mod tight;
+
+pub(crate) use engine::{Job, evaluate};
+pub(crate) use port::{Header, Ports, QUANTITIES, Stored, StoredMut};
+
+use engine::Engine;
+use term::{RowView, Term};
+
+/// A set of rules for operations on models: [`Tight`], [`Paper`] or [`Plain`].
+pub trait Rules: Copy + core::fmt::Debug + Send + Sync + 'static + Sealed {}
+
+/// Keeps the rule sets to this crate's own.
+pub trait Sealed {
+    const SET: RuleSet;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RuleSet {
+    Tight,
+    Paper,
+    Plain,
+}
+
+macro_rules! rule_sets {
+    ($($(#[$doc:meta])* $name:ident)*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        pub struct $name;
+
+        impl Rules for $name {}
+
+        impl Sealed for $name {
+            const SET: RuleSet = RuleSet::$name;
+        }
+    )*};
+}
+
+rule_sets! {
+    /// The default rules. They are never wider than plain intervals beyond rounding, and on small
+    /// boxes their excess falls with the square of the width.
+    Tight
+    /// The rules of Zha, Villanueva and Houska, *Interval Superposition Arithmetic*, as published
+    /// but for a corrected remainder of `tan`. They are faster than [`Tight`], and often much wider.
+    Paper
+    /// Plain interval arithmetic, for comparison: no cells and no rows.
+    Plain
+}

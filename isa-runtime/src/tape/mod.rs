@@ -1,0 +1,21 @@
+//! The record of what a function does to its variables.
+//!
+//! A companion runs the user's own control flow on [`Var`]s, which are as cheap to copy as `f64`s,
+//! and each operation appends a node here. Loops, iterators and helpers thus leave the same graph
+//! as straight-line code, repeated subexpressions fall together, and the rules learn every value's
+//! last use before they compute any row.
+
+mod graph;
+mod guard;
+mod operations;
+mod rewrite;
+
+pub use graph::Var;
+pub(crate) use graph::{Graph, Node};
+pub(crate) use guard::truth;
+pub use operations::{Scalar, Truth};
+
+use core::cell::RefCell;
+
+/// The graph, shared by a companion, its closures and its helpers.
+pub struct Tape<'a>(pub(crate) RefCell<Graph<'a>>);

@@ -1,0 +1,205 @@
+//! The operations of `f64`, as generated code calls them.
+
+use super::{Graph, Tape, Var};
+use crate::atom::Kind;
+use crate::bound::Comparison;
+use crate::undefined::{Operation, Undefined};
+
+/// A condition that may depend on the variables: the number 0 or 1.
+#[derive(Clone, Copy)]
+pub struct Truth(pub(crate) Var);
+
+/// What may stand where the function has an `f64`.
+#[diagnostic::on_unimplemented(
+    message = "`#[enclose]` cannot compute with `{Self}` where the variables are involved",
+    label = "this must be an `f64`",
+    note = "integers cannot depend on the variables, and structs and vector types of variables are not supported yet; use `f64`s, arrays or tuples"
+)]
+pub trait Scalar {
+    /// The value.
+    fn var(&self) -> Var;
+}
+
+impl Scalar for Var {
+    #[inline(always)]
+    fn var(&self) -> Var {
+        *self
+    }
+}
+
+impl Scalar for f64 {
+    #[inline(always)]
+    fn var(&self) -> Var {
+        Var::of(*self)
+    }
+}
+
+impl<T: Scalar> Scalar for &T {
+    #[inline(always)]
+    fn var(&self) -> Var {
+        T::var(self)
+    }
+}
+
+impl<T: Scalar> Scalar for &mut T {
+    #[inline(always)]
+    fn var(&self) -> Var {
+        T::var(self)
+    }
+}
+
+impl<'a> Tape<'a> {
+    /// The graph, ready to record an operation that is written where the caller is.
+    #[inline(always)]
+    #[track_caller]
+    pub(crate) fn at(&self, operation: Operation) -> core::cell::RefMut<'_, Graph<'a>> {
+        let mut graph = self.0.borrow_mut();
+        graph.label = Undefined::here(operation);
+        graph
+    }
+}
+
+/// Each method hands its operands, as `Var`s, to a function that is compiled once, in this crate.
+macro_rules! operations {
+    ($wrap:expr => $output:ty; $($name:ident $operation:ident |$graph:ident $(, $operand:ident)*| $build:expr;)*) => {
+        #[allow(missing_docs, reason = "each is the `f64` operation of its name")]
+        impl Tape<'_> {$(
+            #[inline]
+            #[track_caller]
+            pub fn $name(&self $(, $operand: impl Scalar)*) -> $output {
+                #[inline(never)]
+                #[track_caller]
+                fn record(tape: &Tape<'_> $(, $operand: Var)*) -> Var {
+                    tape.at(Operation::$operation).guarded([$($operand),*], #[inline(always)] |$graph, [$($operand),*]| $build)
+                }
+                $wrap(record(self $(, $operand.var())*))
+            }
+        )*}
+    };
+}
+
+macro_rules! atoms {
+    ($($name:ident $kind:ident)*) => {
+        operations! { core::convert::identity => Var; $($name $kind |graph, a| graph.atom(Kind::$kind, a, 0.0);)* }
+    };
+}
+
+atoms! {
+    recip Recip sqrt Sqrt cbrt Cbrt exp Exp exp2 Exp2 exp_m1 ExpM1 ln Ln log2 Log2 log10 Log10 ln_1p Ln1p
+    sin Sin cos Cos tan Tan asin Asin acos Acos atan Atan
+    sinh Sinh cosh Cosh tanh Tanh asinh Asinh acosh Acosh atanh Atanh
+    abs Abs floor Floor ceil Ceil round Round round_ties_even RoundTiesEven trunc Trunc
+}
+
+operations! { core::convert::identity => Var;
+    add Add |graph, a, b| graph.add(a, b);
+    sub Sub |graph, a, b| graph.sub(a, b);
+    mul Mul |graph, a, b| graph.mul(a, b);
+    div Div |graph, a, b| graph.div(a, b);
+    rem Rem |graph, a, b| graph.remainder(false, a, b);
+    neg Neg |graph, a| graph.neg(a);
+    powf Powf |graph, a, b| graph.powf(a, b);
+    log Log |graph, a, b| graph.log(a, b);
+    atan2 Atan2 |graph, a, b| graph.atan2(a, b);
+    hypot Hypot |graph, a, b| graph.hypot(a, b);
+    min Min |graph, a, b| graph.extreme(false, a, b);
+    max Max |graph, a, b| graph.extreme(true, a, b);
+    clamp Clamp |graph, a, min, max| graph.clamp(a, min, max);
+    mul_add MulAdd |graph, a, b, c| graph.mul_add(a, b, c);
+    midpoint Midpoint |graph, a, b| graph.midpoint(a, b);
+    signum Signum |graph, a| graph.signum(a);
+    copysign CopySign |graph, a, b| graph.copysign(a, b);
+    fract Fract |graph, a| graph.remainder(false, a, Var::of(1.0));
+    rem_euclid RemEuclid |graph, a, b| graph.remainder(true, a, b);
+    div_euclid DivEuclid |graph, a, b| graph.div_euclid(a, b);
+    to_degrees ToDegrees |graph, a| graph.convert_angle(true, a);
+    to_radians ToRadians |graph, a| graph.convert_angle(false, a);
+    integer_power Powi |graph, a, exponent| graph.powi(a, exponent.value as i32);
+}
+
+operations! { Truth => Truth;
+    lt Branch |graph, a, b| graph.compare(Comparison::Less, a, b);
+    le Branch |graph, a, b| graph.compare(Comparison::LessOrEqual, a, b);
+    gt Branch |graph, a, b| graph.compare(Comparison::Less, b, a);
+    ge Branch |graph, a, b| graph.compare(Comparison::LessOrEqual, b, a);
+    eq Branch |graph, a, b| graph.compare(Comparison::Equal, a, b);
+    is_nan Branch |graph, a| graph.is_nan(a);
+}
+
+#[allow(missing_docs, reason = "each is the operation of its name")]
+impl Tape<'_> {
+    #[inline]
+    #[track_caller]
+    pub fn powi(&self, a: impl Scalar, exponent: i32) -> Var {
+        self.integer_power(a, f64::from(exponent))
+    }
+
+    #[track_caller]
+    pub fn sin_cos(&self, a: impl Scalar) -> (Var, Var) {
+        (self.sin(&a), self.cos(&a))
+    }
+
+    #[track_caller]
+    pub fn not(&self, condition: impl Into<Truth>) -> Truth {
+        Truth(self.at(Operation::Branch).not(condition.into().0))
+    }
+
+    #[track_caller]
+    pub fn bitand(&self, a: impl Into<Truth>, b: impl Into<Truth>) -> Truth {
+        Truth(self.at(Operation::Branch).select(a.into().0, b.into().0, super::truth(false)))
+    }
+
+    #[track_caller]
+    pub fn bitor(&self, a: impl Into<Truth>, b: impl Into<Truth>) -> Truth {
+        Truth(self.at(Operation::Branch).select(a.into().0, super::truth(true), b.into().0))
+    }
+
+    #[track_caller]
+    pub fn ne(&self, a: impl Scalar, b: impl Scalar) -> Truth {
+        self.not(self.eq(a, b))
+    }
+
+    #[track_caller]
+    pub fn is_finite(&self, a: impl Scalar) -> Truth {
+        self.lt(self.abs(a), f64::INFINITY)
+    }
+
+    #[track_caller]
+    pub fn is_infinite(&self, a: impl Scalar) -> Truth {
+        self.eq(self.abs(a), f64::INFINITY)
+    }
+
+    #[track_caller]
+    pub fn is_sign_negative(&self, a: impl Scalar) -> Truth {
+        self.lt(self.copysign(1.0, a), 0.0)
+    }
+
+    #[track_caller]
+    pub fn is_sign_positive(&self, a: impl Scalar) -> Truth {
+        self.not(self.is_sign_negative(a))
+    }
+
+    #[track_caller]
+    pub fn sum(&self, terms: impl Iterator<Item: Scalar>) -> Var {
+        let mut sum = Var::of(-0.0);
+        for term in terms {
+            sum = self.add(sum, term);
+        }
+        sum
+    }
+
+    #[track_caller]
+    pub fn product(&self, factors: impl Iterator<Item: Scalar>) -> Var {
+        let mut product = Var::of(1.0);
+        for factor in factors {
+            product = self.mul(product, factor);
+        }
+        product
+    }
+}
+
+impl From<bool> for Truth {
+    fn from(holds: bool) -> Self {
+        Self(super::truth(holds))
+    }
+}

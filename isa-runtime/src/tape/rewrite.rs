@@ -1,0 +1,302 @@
+//! Reduces Rust's operations to the graph's. A rewrite must leave an expression that has the
+//! original's exact value, and its `f64` value too when the right operations are rounded.
+
+use super::{Graph, Var};
+use crate::atom::Kind;
+use crate::bound::{Binary, Comparison, Op, Restriction};
+use crate::interval::Interval;
+use crate::undefined::Operation;
+use core::f64::consts::{FRAC_PI_2, PI};
+
+const NONE: Var = Var::NEVER;
+
+/// A constant that the linear operations take.
+#[inline(always)]
+fn regular(value: Var) -> Option<f64> {
+    value.constant().filter(|constant| constant.is_finite() && *constant != 0.0)
+}
+
+/// A result of constants stays a constant only if it is exact.
+fn exact(range: Interval) -> Option<Var> {
+    (range.is_point() && range.lo != 0.0).then_some(Var::of(range.lo))
+}
+
+impl Graph<'_> {
+    #[inline(always)]
+    fn with_constant(&mut self, op: Op, a: Var, constant: f64) -> Var {
+        let a = self.node(a);
+        self.push(op, constant, [a, 0, 0])
+    }
+
+    #[inline(always)]
+    fn with_both(&mut self, op: Op, a: Var, b: Var) -> Var {
+        let (a, b) = (self.node(a), self.node(b));
+        let (a, b) = if op == Op::Sub || a < b { (a, b) } else { (b, a) };
+        self.push(op, 0.0, [a, b, 0])
+    }
+
+    #[inline]
+    pub(super) fn atom(&mut self, kind: Kind, a: Var, parameter: f64) -> Var {
+        self.with_constant(Op::Unary(kind), a, parameter)
+    }
+
+    fn binary(&mut self, binary: Binary, a: Var, b: Var, lender: Var) -> Var {
+        self.apply(Op::Binary(binary), 0.0, [a, b, lender])
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, a: Var, b: Var) -> Var {
+        let (a, b) = if a.constant().is_some() { (b, a) } else { (a, b) };
+        match (a.constant(), b.constant()) {
+            (Some(x), Some(y)) if x == 0.0 || y == 0.0 => Var::of(x + y),
+            (None, Some(y)) if y == 0.0 && y.is_sign_negative() => a,
+            (x, Some(y)) if y.is_finite() => x
+                .filter(|x| x.is_finite())
+                .and_then(|x| exact(Interval::from(x).plus(y.into())))
+                .unwrap_or_else(|| self.with_constant(Op::Offset, a, y)),
+            _ => self.with_both(Op::Add, a, b),
+        }
+    }
+
+    #[inline]
+    pub(super) fn sub(&mut self, a: Var, b: Var) -> Var {
+        match (a.constant(), b.constant()) {
+            (_, Some(y)) => self.add(a, Var::of(-y)),
+            (Some(0.0), None) => self.neg(b),
+            (Some(x), None) if x.is_finite() => self.with_constant(Op::Reflect, b, x),
+            _ => self.with_both(Op::Sub, a, b),
+        }
+    }
+
+    pub(super) fn neg(&mut self, a: Var) -> Var {
+        match a.constant() {
+            Some(x) => Var::of(-x),
+            None => self.with_constant(Op::Scale, a, -1.0),
+        }
+    }
+
+    /// A product as it stands.
+    #[inline]
+    pub(super) fn times(&mut self, a: Var, b: Var) -> Var {
+        let (a, b) = if a.constant().is_some() { (b, a) } else { (a, b) };
+        match regular(b) {
+            Some(1.0) => a,
+            Some(y) => regular(a)
+                .and_then(|x| exact(Interval::from(x).scaled(0.0, y)))
+                .unwrap_or_else(|| self.with_constant(Op::Scale, a, y)),
+            None if a.is(b) => self.atom(Kind::Square, a, 0.0),
+            None => self.with_both(Op::Mul, a, b),
+        }
+    }
+
+    /// The operator `*`, which finds the power in `x * x * x` and `c * x * x`.
+    #[inline]
+    pub(super) fn mul(&mut self, a: Var, b: Var) -> Var {
+        if a.constant().is_none() && b.constant().is_none() {
+            let (base, other) = (a.node.min(b.node), a.node.max(b.node));
+            if let Some(power) = self.next_power(other, base) {
+                return power;
+            }
+        }
+        self.times(a, b)
+    }
+
+    /// `node * base`, if `node` is a power of `base` or a multiple of one.
+    fn next_power(&mut self, node: u32, base: u32) -> Option<Var> {
+        let exponent = |graph: &Self, node: u32, operation| {
+            let node = &graph.nodes[node as usize];
+            match node.op {
+                _ if node.operands[0] != base || node.operation != operation => None,
+                Op::Unary(Kind::Square) => Some(2.0),
+                Op::Unary(Kind::Powi | Kind::Monomial) => Some(node.constant),
+                _ => None,
+            }
+        };
+        if let Some(exponent) = exponent(self, node, Operation::Mul) {
+            return Some(self.atom(Kind::Powi, Var::at(base), exponent + 1.0));
+        }
+        let scaled = self.nodes[node as usize];
+        let (inner, factor) = (scaled.operands[0], scaled.constant);
+        if scaled.op != Op::Scale || !(1e-100..=1e100).contains(&factor.abs()) {
+            return None;
+        }
+        let exponent = match scaled.operation {
+            Operation::Mul | Operation::Neg if inner == base => 1.0,
+            Operation::Reordered => exponent(self, inner, Operation::Reordered)?,
+            _ => return None,
+        };
+        self.label.operation = Operation::Reordered;
+        // Scaling by a power of two is exact, short of an overflow or underflow that the square shares.
+        let is_exact = exponent == 1.0 && factor.to_bits().trailing_zeros() >= 52;
+        let base = Var::at(base);
+        let power =
+            if is_exact { self.atom(Kind::Square, base, 0.0) } else { self.atom(Kind::Monomial, base, exponent + 1.0) };
+        let product = self.with_constant(Op::Scale, power, factor);
+        self.label.operation = Operation::Mul;
+        Some(product)
+    }
+
+    /// The rounded product of `a` and the exact reciprocal is the rounded quotient.
+    pub(super) fn div(&mut self, a: Var, b: Var) -> Var {
+        if let Some(divisor) = regular(b) {
+            return self.with_constant(Op::Shrink, a, divisor);
+        }
+        let reciprocal = self.atom(Kind::Recip, b, 0.0);
+        if a.constant() == Some(1.0) {
+            return reciprocal;
+        }
+        let product = self.times(a, reciprocal);
+        self.binary(Binary::Div, a, b, product)
+    }
+
+    /// Rust multiplies repeatedly, and takes the reciprocal for a negative exponent.
+    pub(super) fn powi(&mut self, a: Var, exponent: i32) -> Var {
+        let power = match exponent.unsigned_abs() {
+            // Even NaN gives 1, but a fault on the way stays on record.
+            0 => return self.binary(Binary::Pow, a, Var::of(0.0), NONE),
+            1 => a,
+            2 => self.atom(Kind::Square, a, 0.0),
+            size => self.atom(Kind::Powi, a, size.into()),
+        };
+        if exponent < 0 { self.atom(Kind::Recip, power, 0.0) } else { power }
+    }
+
+    pub(super) fn powf(&mut self, a: Var, b: Var) -> Var {
+        let lender = match b.constant() {
+            // `std`'s `powf` is off by less than an ulp, so it is exact where the power is.
+            Some(exponent) if exponent == f64::from(exponent as i16) => return self.powi(a, exponent as i32),
+            Some(exponent) if exponent.abs() < 1e4 => return self.atom(Kind::Powf, a, exponent),
+            _ => {
+                let logarithm = self.atom(Kind::Ln, a, 0.0);
+                let product = self.times(logarithm, b);
+                self.atom(Kind::Exp, product, 0.0)
+            }
+        };
+        self.binary(Binary::Pow, a, b, lender)
+    }
+
+    /// `std` divides the two logarithms.
+    pub(super) fn log(&mut self, a: Var, base: Var) -> Var {
+        let (numerator, denominator) = (self.atom(Kind::Ln, a, 0.0), self.atom(Kind::Ln, base, 0.0));
+        self.div(numerator, denominator)
+    }
+
+    /// A real constant that lies between `nearer` and the next `f64` away from zero.
+    fn irrational(&mut self, nearer: f64) -> Var {
+        // This inexact sum has no rows, so it stands for the whole of its bound.
+        self.with_constant(Op::Offset, Var::of(nearer), nearer * 1e-17)
+    }
+
+    pub(super) fn atan2(&mut self, y: Var, x: Var) -> Var {
+        let (across, up) = (self.bound(x).range, self.bound(y).range);
+        let lender = if across.lo > 0.0 {
+            let tangent = self.div(y, x);
+            self.atom(Kind::Atan, tangent, 0.0)
+        } else if up.lo > 0.0 || up.hi < 0.0 {
+            let (cotangent, axis) = (self.div(x, y), self.irrational(FRAC_PI_2.copysign(up.lo)));
+            let angle = self.atom(Kind::Atan, cotangent, 0.0);
+            self.sub(axis, angle)
+        } else {
+            NONE
+        };
+        self.binary(Binary::Atan2, y, x, lender)
+    }
+
+    pub(super) fn hypot(&mut self, a: Var, b: Var) -> Var {
+        let [x, y] = [a, b].map(|side| self.atom(Kind::Square, side, 0.0));
+        let sum = self.add(x, y);
+        let root = self.atom(Kind::Sqrt, sum, 0.0);
+        self.binary(Binary::Hypot, a, b, root)
+    }
+
+    /// `max` if `greatest`, and else `min`.
+    pub(super) fn extreme(&mut self, greatest: bool, a: Var, b: Var) -> Var {
+        let (kind, binary) = if greatest { (Kind::Max, Binary::Max) } else { (Kind::Min, Binary::Min) };
+        let (a, b) = if a.constant().is_some() { (b, a) } else { (a, b) };
+        match (a.constant(), b.constant()) {
+            (Some(x), _) if x.is_nan() => b,
+            (_, Some(level)) if level.is_nan() => a,
+            (_, Some(level)) => self.atom(kind, a, level),
+            _ => {
+                let difference = self.sub(a, b);
+                let excess = self.atom(if greatest { Kind::AtLeast } else { Kind::AtMost }, difference, 0.0);
+                let lender = self.add(b, excess);
+                self.binary(binary, a, b, lender)
+            }
+        }
+    }
+
+    /// `clamp` panics unless `min <= max`, and hands a NaN on.
+    pub(super) fn clamp(&mut self, a: Var, min: Var, max: Var) -> Var {
+        let ordered = self.compare(Comparison::LessOrEqual, min, max);
+        let disordered = self.not(ordered);
+        self.fail_if(disordered);
+        match (min.constant(), max.constant()) {
+            (Some(min), Some(max)) if min <= max => {
+                let raised = self.atom(Kind::AtLeast, a, min);
+                self.atom(Kind::AtMost, raised, max)
+            }
+            (Some(_), Some(_)) => NONE,
+            _ => {
+                let raised = self.extreme(true, a, min);
+                let clamped = self.extreme(false, raised, max);
+                self.keeping_nan(a, clamped)
+            }
+        }
+    }
+
+    fn keeping_nan(&mut self, a: Var, otherwise: Var) -> Var {
+        let is_nan = self.is_nan(a);
+        let only_nan = self.apply(Op::Assume(Restriction::Nan), 0.0, [a, NONE, NONE]);
+        self.select(is_nan, only_nan, otherwise)
+    }
+
+    pub(super) fn signum(&mut self, a: Var) -> Var {
+        let sign = self.copysign(Var::of(1.0), a);
+        self.keeping_nan(a, sign)
+    }
+
+    pub(super) fn copysign(&mut self, a: Var, sign: Var) -> Var {
+        let (size, unit) = (self.atom(Kind::Abs, a, 0.0), self.binary(Binary::CopySign, Var::of(1.0), sign, NONE));
+        if a.constant() == Some(1.0) {
+            return unit;
+        }
+        let lender = self.times(size, unit);
+        self.binary(Binary::CopySign, a, sign, lender)
+    }
+
+    /// An exact product and a rounded sum are the fused result.
+    pub(super) fn mul_add(&mut self, a: Var, factor: Var, term: Var) -> Var {
+        let product = self.times(a, factor);
+        self.add(product, term)
+    }
+
+    /// An exact sum and a rounded half are the result.
+    pub(super) fn midpoint(&mut self, a: Var, b: Var) -> Var {
+        let sum = self.add(a, b);
+        self.times(sum, Var::of(0.5))
+    }
+
+    /// `%`, or `rem_euclid`: `a` less a whole multiple of |b|.
+    pub(super) fn remainder(&mut self, euclidean: bool, a: Var, b: Var) -> Var {
+        let (rounding, binary) = if euclidean { (Kind::Floor, Binary::RemEuclid) } else { (Kind::Trunc, Binary::Rem) };
+        let size = b.constant().map_or_else(|| self.atom(Kind::Abs, b, 0.0), |b| Var::of(b.abs()));
+        let quotient = self.div(a, size);
+        let count = self.atom(rounding, quotient, 0.0);
+        let multiple = self.times(count, size);
+        let lender = self.sub(a, multiple);
+        self.binary(binary, a, b, lender)
+    }
+
+    pub(super) fn div_euclid(&mut self, a: Var, b: Var) -> Var {
+        self.binary(Binary::DivEuclid, a, b, NONE)
+    }
+
+    /// `to_degrees` or `to_radians`. Rust multiplies by the rounded ratio; the exact value has the
+    /// true one, and the bound of this quotient holds both.
+    pub(super) fn convert_angle(&mut self, to_degrees: bool, a: Var) -> Var {
+        let (pi, half_turn) = (self.irrational(PI), Var::of(180.0));
+        let ratio = if to_degrees { self.binary(Binary::Div, half_turn, pi, NONE) } else { self.div(pi, half_turn) };
+        self.times(a, ratio)
+    }
+}

@@ -1,0 +1,90 @@
+//! The report of an operation that may be undefined.
+
+use core::fmt;
+use core::panic::Location;
+
+macro_rules! operations {
+    ($($variant:ident $name:literal)*) => {
+        /// What the user wrote.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Operation {
+            $($variant,)*
+        }
+
+        impl Operation {
+            const fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+        }
+    };
+}
+
+operations! {
+    Add "+" Sub "-" Mul "*" Reordered "*" Div "/" Rem "%" Neg "-"
+    Recip "recip" Sqrt "sqrt" Cbrt "cbrt" Powi "powi" Powf "powf"
+    Exp "exp" Exp2 "exp2" ExpM1 "exp_m1" Ln "ln" Log "log" Log2 "log2" Log10 "log10" Ln1p "ln_1p"
+    Sin "sin" Cos "cos" Tan "tan" Asin "asin" Acos "acos" Atan "atan" Atan2 "atan2"
+    Sinh "sinh" Cosh "cosh" Tanh "tanh" Asinh "asinh" Acosh "acosh" Atanh "atanh"
+    Hypot "hypot" Abs "abs" Min "min" Max "max" Clamp "clamp" MulAdd "mul_add" Midpoint "midpoint"
+    Signum "signum" CopySign "copysign" Floor "floor" Ceil "ceil" Round "round"
+    RoundTiesEven "round_ties_even" Trunc "trunc" Fract "fract"
+    RemEuclid "rem_euclid" DivEuclid "div_euclid" ToDegrees "to_degrees" ToRadians "to_radians"
+    Branch "if" Constant "NaN" Assert "assert!" Panic "panic!"
+    MixedDomains "mixed domains" SideEffect "side effect" Depth "recursion" Capacity "capacity"
+}
+
+/// An operation that may be undefined somewhere on the domain, and where it is written.
+///
+/// It is the first such operation that the result depends on. The report is cautious: the function
+/// may be defined all the same, and a smaller domain or more cells may show that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Undefined {
+    pub(crate) operation: Operation,
+    pub(crate) site: &'static Location<'static>,
+}
+
+impl Undefined {
+    #[inline(always)]
+    #[track_caller]
+    pub(crate) fn here(operation: Operation) -> Self {
+        Self { operation, site: Location::caller() }
+    }
+
+    /// The operation, such as `"ln"`, `"/"` or `"assert!"`.
+    #[must_use]
+    pub const fn operation(&self) -> &'static str {
+        self.operation.name()
+    }
+
+    /// The source file that holds it.
+    #[must_use]
+    pub const fn file(&self) -> &'static str {
+        self.site.file()
+    }
+
+    /// Its line in that file.
+    #[must_use]
+    pub const fn line(&self) -> u32 {
+        self.site.line()
+    }
+}
+
+impl fmt::Display for Undefined {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name = self.operation();
+        match self.operation {
+            Operation::Constant => f.write_str("a constant is NaN"),
+            Operation::Assert | Operation::Panic => write!(f, "`{name}` may be triggered"),
+            Operation::MixedDomains => f.write_str("models of different domains are combined"),
+            Operation::SideEffect => f.write_str("a side effect lies under a branch that the domain does not decide"),
+            Operation::Depth => f.write_str("undecided branches nest too deeply"),
+            Operation::Capacity => f.write_str("the function is too long to enclose without the `std` feature"),
+            _ => write!(f, "`{name}` may be undefined"),
+        }?;
+        write!(f, " at {}:{}", self.file(), self.line())
+    }
+}
+
+impl core::error::Error for Undefined {}
