@@ -28,5 +28,7 @@ fn main() {
     for k in 0..5 {
         print!("{:.1} ", geometric_mean(rows.iter().filter_map(|(n, r)| Some(mc.get(*n)? / r[k]))));
     }
-    println!();
+    let mut o = Vec::new();
+    for_each_case!(o: Vec<f64>, |C,N| {o.push(C::overestimate::<Tight>())});
+    println!("\n0 {o:.3?} {:.3}", geometric_mean(o.clone()));
 }

@@ -1,9 +1,10 @@
-//! A growable list over borrowed stack memory. It holds all of the crate's `unsafe` code.
+//! A growable list and an arena over borrowed stack memory. This file holds all of the crate's `unsafe` code.
 //!
 //! Clearing the memory first would cost more than a small enclosure does, so it starts
-//! uninitialised. With `std`, a list that outgrows it moves to the heap.
+//! uninitialised. With `std`, what outgrows it goes to the heap.
 #![allow(unsafe_code)]
 
+use core::cell::Cell;
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 use core::ops::{Deref, DerefMut};
@@ -28,17 +29,27 @@ impl<'a> Memory<'a> {
         size_of_val(self.0)
     }
 
-    /// Cuts off room for `count` items, or all that is left.
-    #[inline]
-    pub(crate) fn buffer<T: Copy>(&mut self, count: usize) -> Buffer<'a, T> {
-        const { assert!(align_of::<T>() <= align_of::<Line>() && size_of::<T>() > 0) };
-        let lines = count.saturating_mul(size_of::<T>()).div_ceil(size_of::<Line>());
+    /// Cuts off `bytes` bytes, or all that is left.
+    #[inline(always)]
+    pub(crate) fn split(&mut self, bytes: usize) -> Self {
         let all = core::mem::take(&mut self.0);
-        let (taken, rest) = all.split_at_mut(lines.min(all.len()));
+        let (taken, rest) = all.split_at_mut(bytes.div_ceil(size_of::<Line>()).min(all.len()));
         self.0 = rest;
+        Self(taken)
+    }
+
+    /// Cuts off room for `count` items, or all that is left.
+    #[inline(always)]
+    pub(crate) fn buffer<T: Copy>(&mut self, count: usize) -> Buffer<'a, T> {
+        self.split(count * size_of::<T>()).into_buffer()
+    }
+
+    #[inline(always)]
+    pub(crate) fn into_buffer<T: Copy>(self) -> Buffer<'a, T> {
+        const { assert!(align_of::<T>() <= align_of::<Line>() && size_of::<T>() > 0) };
         Buffer {
-            capacity: size_of_val(taken) / size_of::<T>(),
-            start: taken.as_mut_ptr().cast(),
+            capacity: self.bytes() / size_of::<T>(),
+            start: self.0.as_mut_ptr().cast(),
             len: 0,
             #[cfg(feature = "std")]
             heap: std::vec::Vec::new(),
@@ -116,9 +127,91 @@ impl<T> DerefMut for Buffer<'_, T> {
     }
 }
 
+/// Hands out memory that lasts as long as the arena. Nothing in it is ever dropped.
+///
+/// `next` points to `left` unused bytes, which are borrowed for `'a` or owned by `heap`.
+pub(crate) struct Arena<'a> {
+    next: Cell<*mut u8>,
+    left: Cell<usize>,
+    #[cfg(feature = "std")]
+    heap: Cell<std::vec::Vec<std::vec::Vec<Line>>>,
+    memory: PhantomData<&'a mut [Line]>,
+}
+
+impl<'a> Arena<'a> {
+    #[inline(always)]
+    pub(crate) fn new(memory: Memory<'a>) -> Self {
+        Self {
+            left: Cell::new(memory.bytes()),
+            next: Cell::new(memory.0.as_mut_ptr().cast()),
+            #[cfg(feature = "std")]
+            heap: Cell::default(),
+            memory: PhantomData,
+        }
+    }
+
+    /// Whether `bytes` more fit, each allocation rounded up to a line. Always true with `std`.
+    #[inline(always)]
+    pub(crate) fn has_room(&self, bytes: usize) -> bool {
+        cfg!(feature = "std") || bytes <= self.left.get()
+    }
+
+    /// `count` items from `make`. Callers ask `has_room` first.
+    #[inline(always)]
+    pub(crate) fn allocate<T>(&self, count: usize, make: impl Fn() -> T) -> &[T] {
+        const { assert!(align_of::<T>() <= align_of::<Line>()) };
+        let bytes =
+            size_of::<T>().checked_mul(count).and_then(|bytes| bytes.checked_next_multiple_of(size_of::<Line>()));
+        let bytes = bytes.unwrap_or(usize::MAX);
+        if bytes > self.left.get() {
+            self.grow(bytes);
+        }
+        let start = self.next.get().cast::<T>();
+        self.left.set(self.left.get() - bytes);
+        // SAFETY: `grow` either makes room or panics, so `bytes` unused bytes follow `start`, which
+        // is aligned since only whole lines are handed out. They are set aside before `make` runs,
+        // are initialised before they are read, and do not move while `self` is borrowed.
+        unsafe {
+            self.next.set(self.next.get().add(bytes));
+            for index in 0..count {
+                start.add(index).write(make());
+            }
+            core::slice::from_raw_parts(start, count)
+        }
+    }
+
+    #[cold]
+    #[cfg(feature = "std")]
+    fn grow(&self, bytes: usize) {
+        let mut chunk = std::vec::Vec::<Line>::with_capacity(bytes.max(1 << 18).div_ceil(size_of::<Line>()));
+        let mut heap = self.heap.take();
+        self.left.set(chunk.capacity() * size_of::<Line>());
+        self.next.set(chunk.as_mut_ptr().cast());
+        heap.push(chunk);
+        self.heap.set(heap);
+    }
+
+    #[cold]
+    #[cfg(not(feature = "std"))]
+    fn grow(&self, _: usize) {
+        unreachable!("callers ask `has_room` first");
+    }
+}
+
 #[cfg(all(test, feature = "std"))]
 mod tests {
-    use super::Memory;
+    use super::{Arena, Memory};
+
+    #[test]
+    fn an_arena_keeps_its_items_apart_on_the_stack_and_on_the_heap() {
+        Memory::with::<3, _>(|memory| {
+            let arena = Arena::new(memory);
+            let slices: std::vec::Vec<_> = (0..400).map(|count| arena.allocate(count, || count)).collect();
+            for (count, slice) in slices.iter().enumerate() {
+                assert_eq!(*slice, std::vec![count; count]);
+            }
+        });
+    }
 
     #[test]
     fn buffers_keep_their_items_apart_and_across_a_move_to_the_heap() {

@@ -69,6 +69,12 @@ pub(crate) trait Atom: Copy {
         )
     }
 
+    /// Sharpens `sag` with the help of g's values at the two ends of `v`.
+    #[inline(always)]
+    fn sharpen<V: Lanes>(self, sag: Cells<V>, _v: Cells<V>, _start: V, _end: V) -> Cells<V> {
+        sag
+    }
+
     /// Extends `ends`, the hull of g at the ends of `v`, by the extrema between them.
     #[inline(always)]
     fn extrema<V: Lanes>(self, v: Cells<V>, ends: Cells<V>) -> Cells<V> {

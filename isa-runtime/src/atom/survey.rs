@@ -15,7 +15,7 @@ pub(crate) struct Chord<V> {
     pub(crate) off: Cells<V>,
 }
 
-/// The vector queries. An [`Atom`] answers them inline, a [`Unary`] through a call.
+/// The queries. An [`Atom`] answers them inline, a [`Unary`] through a call.
 pub(crate) trait Curve: Copy {
     fn image<V: Lanes>(self, v: Cells<V>) -> Cells<V>;
     fn chord<V: Lanes>(self, v: Cells<V>) -> Chord<V>;
@@ -23,6 +23,8 @@ pub(crate) trait Curve: Copy {
     fn values<V: Lanes>(self, a: V, b: V) -> (V, V);
     /// g and g′ at a point.
     fn tangent<V: Lanes>(self, v: V) -> (V, V);
+    /// The outline on `x`, where g's values lie in `image`.
+    fn outline(self, x: Interval, image: Interval) -> Outline;
 }
 
 /// Encloses g(v). The extra `EPS` pays for the roundings here and `TINY` for underflow. A value
@@ -52,7 +54,7 @@ impl<A: Atom> Curve for A {
         // Our error at the ends moves the line, and `std`'s error anywhere between moves g.
         let error = image.magnitude().scale_add(self.relative_error() + EPS, TINY)
             + (self.absolute_error(v.lo) + self.absolute_error(v.hi));
-        Chord { image, start, end, off: self.sag(v, image).widen(error) }
+        Chord { image, start, end, off: self.sharpen(self.sag(v, image), v, start, end).widen(error) }
     }
 
     #[inline(always)]
@@ -64,6 +66,19 @@ impl<A: Atom> Curve for A {
     fn tangent<V: Lanes>(self, v: V) -> (V, V) {
         let g = self.value(v);
         (g, self.slope(v, g))
+    }
+
+    #[inline(always)]
+    fn outline(self, x: Interval, image: Interval) -> Outline {
+        let Cells { lo, hi } = self.curvature(x.cells(0.0), image.cells(0.0));
+        Outline {
+            curvature: if lo <= hi { Interval::of(lo, hi) } else { Interval::ENTIRE },
+            error: self.relative_error() * image.magnitude()
+                + self.absolute_error(x.lo)
+                + self.absolute_error(x.hi)
+                + TINY,
+            is_even: self.is_even(),
+        }
     }
 }
 
@@ -92,6 +107,19 @@ impl Curve for Unary {
     query!(chord(v: Cells<V>) -> Chord<V>, v.lo);
     query!(values(a: V, b: V) -> (V, V), a);
     query!(tangent(v: V) -> (V, V), v);
+
+    #[inline(never)]
+    fn outline(self, x: Interval, image: Interval) -> Outline {
+        struct Query(Interval, Interval);
+        impl Visitor for Query {
+            type Output = Outline;
+            #[inline(always)]
+            fn visit<A: Atom>(self, atom: A) -> Outline {
+                atom.outline(self.0, self.1)
+            }
+        }
+        self.visit(Query(x, image))
+    }
 }
 
 /// The default `Atom::range`: the image, cut at the anchor.
@@ -117,26 +145,4 @@ pub(crate) struct Outline {
     /// Bounds the error of `Curve::values` plus that of `std`.
     pub(crate) error: f64,
     pub(crate) is_even: bool,
-}
-
-impl Unary {
-    /// The outline on `x`, where g's values lie in `image`.
-    pub(crate) fn outline(self, x: Interval, image: Interval) -> Outline {
-        struct Query(Interval, Interval);
-        impl Visitor for Query {
-            type Output = Outline;
-            #[inline(always)]
-            fn visit<A: Atom>(self, atom: A) -> Outline {
-                let Query(x, image) = self;
-                let Cells { lo, hi } = atom.curvature(x.cells(0.0), image.cells(0.0));
-                let absolute = atom.absolute_error(x.lo) + atom.absolute_error(x.hi);
-                Outline {
-                    curvature: if lo <= hi { Interval::of(lo, hi) } else { Interval::ENTIRE },
-                    error: atom.relative_error() * image.magnitude() + absolute + TINY,
-                    is_even: atom.is_even(),
-                }
-            }
-        }
-        self.visit(Query(x, image))
-    }
 }

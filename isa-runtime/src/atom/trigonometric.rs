@@ -51,6 +51,18 @@ impl<const COSINE: bool> Atom for Wave<COSINE> {
         Cells::new(-g.hi, -g.lo)
     }
 
+    /// With radius r, mean m and half rise d of the ends, g less its chord is
+    /// m (cos rt / cos r − 1) + d (sin rt / sin r − t). The first bracket lies between 0 and
+    /// f = r² / (2 − r²), and the second within 0.13 f. The last terms cover the ends' errors.
+    #[inline(always)]
+    fn sharpen<V: Lanes>(self, sag: Cells<V>, v: Cells<V>, start: V, end: V) -> Cells<V> {
+        let (square, mean) = (v.radius() * v.radius(), (start + end) * 0.5);
+        let factor = square / (-square + 2.0);
+        let odd = (end - start).abs().mul_add(mean.splat(0.065), mean.abs().scale_add(1e-10, 1e-27));
+        let Cells { lo, hi } = Cells::between(mean, mean.splat(0.0)).widen(odd);
+        Cells::select(square.lt(mean.splat(1.5)), sag.meet(Cells::new(lo * factor, hi * factor)), sag)
+    }
+
     /// Maxima and minima lie at fixed fractions of a turn. The pad covers the constant's rounding
     /// and those of the product, of the shift and of the middle.
     #[inline(always)]

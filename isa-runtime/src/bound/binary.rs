@@ -51,7 +51,7 @@ impl Bound {
                 let [positive, negative] =
                     b.by_sign().map(|side| !x.is_empty() && (b.may_be_nan() || !side.is_empty()));
                 let range = when(positive, x.absolute()).hull(when(negative, x.absolute().negated()));
-                Self { flags: a.flags & NAN, ..result(range) }
+                result(range).without(NAN).flag(NAN, a.may_be_nan())
             }
             Binary::Hypot => {
                 // An infinite side wins over a NaN.
@@ -70,7 +70,7 @@ impl Bound {
                 let size = y.absolute();
                 let mut range = remainder(x, size);
                 if binary == Binary::RemEuclid && range.lo < 0.0 {
-                    let wrapped = range.intersection(Interval::NON_POSITIVE).plus(size);
+                    let wrapped = range.intersection(Interval::NON_POSITIVE).plus(0.0, size);
                     range = range
                         .intersection(Interval::NON_NEGATIVE)
                         .hull(wrapped)
@@ -110,7 +110,7 @@ impl Bound {
         let pick = if greatest { f64::max } else { f64::min };
         let both = when(!x.is_empty() && !y.is_empty(), Interval::of(pick(x.lo, y.lo), pick(x.hi, y.hi)));
         let range = both.hull(when(a.may_be_nan(), y)).hull(when(b.may_be_nan(), x));
-        Self { flags: a.flags & b.flags & (NAN | NO_NEGATIVE_ZERO), ..Self::from_both(a, b, range) }
+        Self::from_both(a, b, range).without(NAN).flag(a.status & b.status & (NAN | NO_NEGATIVE_ZERO), true)
     }
 
     /// `powf`. A negative base needs an integer exponent, unless either is infinite, and both
@@ -161,6 +161,6 @@ fn floored_quotient(x: Interval, size: Interval) -> Interval {
         return size;
     }
     let quotient = x.over_non_negative(0.0, size);
-    let lo = if x.lo < 0.0 { add_down(libm::ceil(quotient.lo), -1.0) } else { libm::floor(quotient.lo) };
+    let lo = if x.lo < 0.0 { add_down(0.0, libm::ceil(quotient.lo), -1.0) } else { libm::floor(quotient.lo) };
     Interval::of(lo, libm::floor(quotient.hi))
 }

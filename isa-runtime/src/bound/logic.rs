@@ -1,6 +1,6 @@
 //! Bounds of comparisons, and of values chosen or restricted by them.
 
-use super::{Bound, Comparison, NAN, NONZERO, Restriction};
+use super::{Bound, Comparison, GAP, NAN, NONZERO, Restriction};
 use crate::interval::Interval;
 
 impl Bound {
@@ -14,7 +14,7 @@ impl Bound {
 
     fn truth(a: Self, b: Self, may_hold: bool, may_fail: bool) -> Self {
         let range = Interval::or_empty(if may_fail { 0.0 } else { 1.0 }, if may_hold { 1.0 } else { 0.0 });
-        Self { flags: 0, ..Self::from_both(a, b, range) }
+        Self::from_both(a, b, range).without(NAN)
     }
 
     /// Whether `a` may be below, equal to and above `b`.
@@ -23,7 +23,7 @@ impl Bound {
             return [false; 3];
         }
         let common = a.range.intersection(b.range);
-        let only_zero = common.magnitude() == 0.0 && (a.flags | b.flags) & NONZERO != 0;
+        let only_zero = common.magnitude() == 0.0 && (a.has(NONZERO) || b.has(NONZERO));
         [a.range.lo < b.range.hi, !common.is_empty() && !only_zero, a.range.hi > b.range.lo]
     }
 
@@ -58,7 +58,7 @@ impl Bound {
             (false, true) => no,
             (false, false) => Self::NEVER,
         };
-        Self { fault: Self::from_both(condition, chosen, chosen.range).fault, ..chosen }
+        chosen.with_fault(Self::from_both(condition, chosen, chosen.range).fault())
     }
 
     pub(super) fn assume(self, restriction: Restriction, gap: f64, other: Self) -> Self {
@@ -68,11 +68,11 @@ impl Bound {
             Restriction::AtLeast => self.within(Interval::of(other.range.lo, f64::INFINITY)),
             Restriction::Outside => self.with_gap(gap.max(self.gap())).flag(NONZERO, true),
             Restriction::Nan => self.within(Interval::EMPTY),
-            Restriction::Number => Self { flags: self.flags & !NAN, ..self },
+            Restriction::Number => self.without(NAN),
         };
         // A gap is kept only while there are values on both sides of it.
         match restricted.sides() {
-            _ if restricted.gap == 0 => restricted,
+            _ if !restricted.has(GAP) => restricted,
             [side, none] | [none, side] if none.range.is_empty() => side,
             _ => restricted,
         }

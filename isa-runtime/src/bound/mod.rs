@@ -16,21 +16,23 @@ use crate::interval::Interval;
 use crate::lanes::{Lanes, lesser};
 
 /// The value may be NaN.
-const NAN: u8 = 1;
+const NAN: u64 = 1;
 /// The value is not zero, whatever the range says.
-const NONZERO: u8 = 2;
+const NONZERO: u64 = 2;
 /// The value is not `-0.0`.
-const NO_NEGATIVE_ZERO: u8 = 4;
+const NO_NEGATIVE_ZERO: u64 = 4;
+/// The top 16 bits of an `f64` that the magnitude is not below. Only branches set it.
+const GAP: u64 = 0xFFFF << 16;
+/// The negated number of the first node on the way here that may be undefined, or 0. So of two
+/// statuses, the greater has the earlier fault.
+const FAULT: u64 = 0xFFFF_FFFF << 32;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bound {
     /// Holds every value but NaN.
     pub(crate) range: Interval,
-    /// The first node on the way here that may be undefined, or 0.
-    pub(crate) fault: u32,
-    /// The top bits of an `f64` that the magnitude is not below. Only branches set it.
-    gap: u16,
-    flags: u8,
+    /// The fields above, in one word, as it is copied for every operation.
+    status: u64,
 }
 
 /// One operation: what it is, its constant if it has one, and its node.
@@ -45,11 +47,32 @@ impl Bound {
     /// A value that is never produced.
     pub(crate) const NEVER: Self = Self::of(Interval::EMPTY);
     /// Any value.
-    pub(crate) const UNKNOWN: Self = Self { flags: NAN, ..Self::of(Interval::ENTIRE) };
+    pub(crate) const UNKNOWN: Self = Self { range: Interval::ENTIRE, status: NAN };
 
     #[inline(always)]
     pub(crate) const fn of(range: Interval) -> Self {
-        Self { range, fault: 0, gap: 0, flags: 0 }
+        Self { range, status: 0 }
+    }
+
+    /// The first node on the way here that may be undefined, or 0.
+    #[inline(always)]
+    pub(crate) fn fault(self) -> u32 {
+        ((self.status >> 32) as u32).wrapping_neg()
+    }
+
+    #[inline(always)]
+    pub(crate) fn with_fault(self, node: u32) -> Self {
+        Self { status: self.status & !FAULT | u64::from(node.wrapping_neg()) << 32, ..self }
+    }
+
+    #[inline(always)]
+    fn without(self, fields: u64) -> Self {
+        Self { status: self.status & !fields, ..self }
+    }
+
+    #[inline(always)]
+    fn has(self, field: u64) -> bool {
+        self.status & field != 0
     }
 
     #[inline(always)]
@@ -59,17 +82,17 @@ impl Bound {
 
     #[inline(always)]
     pub(crate) fn may_be_nan(self) -> bool {
-        self.flags & NAN != 0
+        self.has(NAN)
     }
 
     #[inline(always)]
     fn may_be_zero(self) -> bool {
-        self.range.contains(0.0) && self.flags & NONZERO == 0
+        self.range.contains(0.0) && !self.has(NONZERO)
     }
 
     #[inline(always)]
     fn may_be_negative_zero(self) -> bool {
-        self.flags & NO_NEGATIVE_ZERO == 0 && self.may_be_zero()
+        !self.has(NO_NEGATIVE_ZERO) && self.may_be_zero()
     }
 
     #[inline(always)]
@@ -78,39 +101,36 @@ impl Bound {
     }
 
     #[inline(always)]
-    fn flag(mut self, flag: u8, set: bool) -> Self {
-        self.flags |= if set { flag } else { 0 };
+    fn flag(mut self, flag: u64, set: bool) -> Self {
+        self.status |= if set { flag } else { 0 };
         self
     }
 
     /// Records that the operation at `node` may be undefined: at a pole, or by giving NaN.
     #[inline(always)]
-    fn failing(mut self, node: u32, pole: bool, nan: bool) -> Self {
-        if (pole || nan) && self.fault == 0 {
-            self.fault = node;
-        }
-        self.flag(NAN, nan)
+    fn failing(self, node: u32, pole: bool, nan: bool) -> Self {
+        if (pole || nan) && !self.has(FAULT) { self.with_fault(node) } else { self }.flag(NAN, nan)
     }
 
     /// A result that inherits the faults and NaNs of both operands.
     #[inline(always)]
     fn from_both(a: Self, b: Self, range: Interval) -> Self {
-        Self { range, fault: if a.fault != 0 { a.fault } else { b.fault }, gap: 0, flags: (a.flags | b.flags) & NAN }
+        Self { range, status: a.status.max(b.status) & FAULT | (a.status | b.status) & NAN }
     }
 
     fn gap(self) -> f64 {
-        f64::from_bits(u64::from(self.gap) << 48)
+        f64::from_bits((self.status & GAP) << 32)
     }
 
     /// Dropping the low bits rounds the gap down.
     fn with_gap(self, gap: f64) -> Self {
-        Self { gap: (gap.to_bits() >> 48) as u16, ..self }.flag(NONZERO, gap > 0.0)
+        Self { status: self.status & !GAP | (gap.to_bits() >> 32) & GAP, ..self }.flag(NONZERO, gap > 0.0)
     }
 
     /// The parts below and above the gap.
     fn sides(self) -> [Self; 2] {
         let above = Interval::of(self.gap(), f64::INFINITY);
-        [above.negated(), above].map(|side| Self { gap: 0, ..self.within(side) })
+        [above.negated(), above].map(|side| self.within(side).without(GAP))
     }
 
     /// The bound of a value that is one or the other.
@@ -136,23 +156,23 @@ impl Bound {
             Op::Select => Self::select(c, a, b),
             Op::Assume(restriction) => a.assume(restriction, step.constant, b),
             Op::Fail => a.fail(b, step.node),
-            _ if a.gap != 0 => {
+            _ if a.has(GAP) => {
                 a.sides().map(|a| Self::after(step, [a, b, c])).into_iter().fold(Self::NEVER, Self::union)
             }
-            _ if b.gap != 0 => {
+            _ if b.has(GAP) => {
                 b.sides().map(|b| Self::after(step, [a, b, c])).into_iter().fold(Self::NEVER, Self::union)
             }
             Op::Unary(kind) => a.unary(0.0, Unary { kind, parameter: step.constant }, step.node),
             Op::Binary(binary) => Self::binary(binary, a, b, step.node),
             Op::Add | Op::Sub | Op::Mul if b.range.is_empty() => Self::from_both(a, b, Interval::EMPTY),
             _ if a.range.is_empty() => Self::from_both(a, b, Interval::EMPTY),
-            Op::Offset => a.offset(step.constant),
-            Op::Reflect => a.negated().offset(step.constant),
+            Op::Offset => a.offset(0.0, step.constant),
+            Op::Reflect => a.negated().offset(0.0, step.constant),
             Op::Scale => a.scale(0.0, step.constant),
             Op::Shrink => a.shrink(0.0, step.constant),
-            Op::Add => a.add(b, step.node),
-            Op::Sub => a.add(b.negated(), step.node),
-            Op::Mul => a.mul(0.0, b, step.node),
+            Op::Add => a.add_extended(b, step.node),
+            Op::Sub => a.add_extended(b.negated(), step.node),
+            Op::Mul => a.mul_extended(b, step.node),
         }
     }
 
@@ -168,18 +188,18 @@ impl Bound {
     /// Whether the operations below may be called directly, without `after`.
     #[inline(always)]
     pub(crate) fn is_simple(self) -> bool {
-        self.gap == 0 && !self.range.is_empty()
+        !self.has(GAP) && !self.range.is_empty()
     }
 
     #[inline(always)]
     pub(crate) fn negated(self) -> Self {
-        Self { range: self.range.negated(), flags: self.flags & !NO_NEGATIVE_ZERO, ..self }
+        Self { range: self.range.negated(), ..self.without(NO_NEGATIVE_ZERO) }
     }
 
     /// Adds a finite constant other than `-0.0`. A sum is `-0.0` only if both terms are.
     #[inline(always)]
-    pub(crate) fn offset(self, term: f64) -> Self {
-        Self::from_both(self, self, self.range.plus(Interval::of(term, term))).flag(NO_NEGATIVE_ZERO, true)
+    pub(crate) fn offset(self, unit: impl Lanes, term: f64) -> Self {
+        Self::from_both(self, self, self.range.plus(unit, Interval::of(term, term))).flag(NO_NEGATIVE_ZERO, true)
     }
 
     /// Multiplies by a finite constant other than zero.
@@ -198,29 +218,40 @@ impl Bound {
 
     #[inline(always)]
     fn rescaled(self, range: Interval, keeps_sign: bool, cannot_underflow: bool) -> Self {
-        let kept = NAN
+        let kept = FAULT
+            | NAN
             | if cannot_underflow { NONZERO } else { 0 }
             | if keeps_sign && self.range.lo >= 0.0 { NO_NEGATIVE_ZERO } else { 0 };
-        Self { range, flags: self.flags & kept, ..self }
+        Self { range, status: self.status & kept }
     }
 
+    /// Adds, without regard to the NaN that opposite infinities give.
     #[inline(always)]
-    pub(crate) fn add(self, other: Self, node: u32) -> Self {
-        let (a, b) = (self.range, other.range);
-        // Sums of opposite infinities are the only NaNs.
-        let nan = (a.hi + b.lo).is_nan() || (a.lo + b.hi).is_nan();
-        Self::from_both(self, other, a.plus(b))
-            .flag(NO_NEGATIVE_ZERO, (self.flags | other.flags) & NO_NEGATIVE_ZERO != 0)
-            .failing(node, false, nan)
+    pub(crate) fn add(self, unit: impl Lanes, other: Self) -> Self {
+        Self::from_both(self, other, self.range.plus(unit, other.range))
+            .flag(NO_NEGATIVE_ZERO, (self.status | other.status) & NO_NEGATIVE_ZERO != 0)
     }
 
+    /// Multiplies, as `add` adds, without regard to infinities.
     #[inline(always)]
-    pub(crate) fn mul(self, unit: impl Lanes, other: Self, node: u32) -> Self {
-        let nan =
-            (self.range.is_unbounded() && other.may_be_zero()) || (other.range.is_unbounded() && self.may_be_zero());
+    pub(crate) fn mul(self, unit: impl Lanes, other: Self) -> Self {
         Self::from_both(self, other, self.range.times(unit, other.range))
             .flag(NO_NEGATIVE_ZERO, self.is_sign_positive() && other.is_sign_positive())
-            .failing(node, false, nan)
+    }
+
+    #[inline(always)]
+    pub(crate) fn square(self, unit: impl Lanes) -> Self {
+        Self::from_both(self, self, self.range.squared(unit)).flag(NO_NEGATIVE_ZERO, true)
+    }
+
+    fn add_extended(self, other: Self, node: u32) -> Self {
+        let (a, b) = (self.range, other.range);
+        self.add(0.0, other).failing(node, false, (a.hi + b.lo).is_nan() || (a.lo + b.hi).is_nan())
+    }
+
+    fn mul_extended(self, other: Self, node: u32) -> Self {
+        let is_nan = |a: Self, b: Self| a.range.is_unbounded() && b.may_be_zero();
+        self.mul(0.0, other).failing(node, false, is_nan(self, other) || is_nan(other, self))
     }
 
     #[inline(always)]
@@ -257,10 +288,10 @@ impl Bound {
         let strays = atom.strays(self.range, self.may_be_nan());
         let (range, pole) = if x.is_empty() { (x, false) } else { (atom.range(unit, x), atom.has_pole(x)) };
         // A pole that is only at zero is not reached by a value that is not zero.
-        let reached = pole && (self.flags & NONZERO == 0 || atom.has_pole_off_zero(x));
+        let reached = pole && (!self.has(NONZERO) || atom.has_pole_off_zero(x));
         let mut bound = Self::from_both(self, self, range.hull(strays));
         if atom.ignores_nan() {
-            bound.flags &= !NAN;
+            bound = bound.without(NAN);
         }
         let course = match atom.as_factor(x) {
             _ if pole || x.is_empty() || !strays.is_empty() => Course::Irregular,

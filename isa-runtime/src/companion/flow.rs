@@ -167,7 +167,7 @@ impl<'a> Tape<'a> {
         let mut graph = self.at(Operation::Branch);
         let condition = graph.refine(condition.into().0);
         let bound = graph.bound(condition);
-        if bound.fault != 0 {
+        if bound.fault() != 0 {
             graph.keep_faults(condition);
         }
         let mut taken = [bound.may_hold(), bound.may_fail()];

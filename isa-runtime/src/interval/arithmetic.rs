@@ -1,7 +1,7 @@
 //! `+ - * /` and the square root, as tight as `f64` allows.
 //!
 //! Rounding is monotonic, so the results also contain what rounding to nearest gives. Operands are
-//! not empty. `unit` is any vector of the level in use; it selects a fused `product_error`.
+//! not empty.
 
 use super::Interval;
 use super::round::{EPS, add_down, add_up, div_up, mul_down, mul_up, sqrt_both};
@@ -19,8 +19,8 @@ impl Interval {
     }
 
     #[inline(always)]
-    pub(crate) fn plus(self, other: Self) -> Self {
-        Self::of(add_down(self.lo, other.lo), add_up(self.hi, other.hi))
+    pub(crate) fn plus(self, unit: impl Lanes, other: Self) -> Self {
+        Self::of(add_down(unit, self.lo, other.lo), add_up(unit, self.hi, other.hi))
     }
 
     #[inline(always)]

@@ -80,7 +80,7 @@ impl Interval {
     /// `hi - lo`, rounded up; 0 if the interval is empty.
     #[must_use]
     pub fn width(self) -> f64 {
-        if self.lo < self.hi { round::add_up(self.hi, -self.lo) } else { 0.0 }
+        if self.lo < self.hi { round::add_up(0.0, self.hi, -self.lo) } else { 0.0 }
     }
 
     /// Whether `value` is a member. NaN never is.

@@ -2,6 +2,9 @@
 //!
 //! Each operation rounds to nearest, finds the sign of the error exactly, and steps one ulp if it
 //! has to. Where that sign cannot be had, near underflow and overflow, it steps anyway.
+//!
+//! `unit` is any vector of the level in use, and brings that level's faster instructions. ∞ − ∞ and
+//! 0 × ∞ may only be asked of the scalar level.
 
 use crate::lanes::{Lanes, greater, lesser};
 
@@ -25,7 +28,10 @@ fn step_up(x: f64, error: f64) -> f64 {
 
 /// a + b rounded up; +∞ for ∞ − ∞.
 #[inline(always)]
-pub(crate) fn add_up(a: f64, b: f64) -> f64 {
+pub(crate) fn add_up(unit: impl Lanes, a: f64, b: f64) -> f64 {
+    if let Some(sum) = unit.native_add_up(a, b) {
+        return sum;
+    }
     let sum = a + b;
     if sum.abs() <= f64::MAX {
         // Subtracting the operand of greater magnitude is exact and gives the error's sign. The
@@ -39,8 +45,8 @@ pub(crate) fn add_up(a: f64, b: f64) -> f64 {
 }
 
 #[inline(always)]
-pub(crate) fn add_down(a: f64, b: f64) -> f64 {
-    -add_up(-a, -b)
+pub(crate) fn add_down(unit: impl Lanes, a: f64, b: f64) -> f64 {
+    -add_up(unit, -a, -b)
 }
 
 #[inline(always)]
@@ -57,6 +63,9 @@ fn step_anyway(rounded: f64) -> f64 {
 /// a × b rounded up; 0 for 0 × ∞.
 #[inline(always)]
 pub(crate) fn mul_up(unit: impl Lanes, a: f64, b: f64) -> f64 {
+    if let Some(product) = unit.native_mul_up(a, b) {
+        return product;
+    }
     let product = a * b;
     if moderate(a, b, product) {
         step_up(product, unit.product_error(a, b, product))

@@ -35,6 +35,8 @@ pub(crate) trait Lanes:
     fn splat(self, value: f64) -> Self;
     /// Runs `work`, which must be `#[inline(always)]`, compiled for this instruction set.
     fn run<R>(self, work: impl FnOnce() -> R) -> R;
+    /// As `run`, but always as a function of its own, which keeps the caller small.
+    fn call<R>(self, work: impl FnOnce() -> R) -> R;
     fn lanes(&self) -> &[f64];
     fn lanes_mut(&mut self) -> &mut [f64];
 
@@ -62,6 +64,18 @@ pub(crate) trait Lanes:
     /// Exactly `a * b - product`, where `product` is the rounded `a * b` and all three have
     /// magnitudes from 2^-900 to 2^900.
     fn product_error(self, a: f64, b: f64, product: f64) -> f64;
+
+    /// `a + b` rounded up, if the level has an instruction for it.
+    #[inline(always)]
+    fn native_add_up(self, _a: f64, _b: f64) -> Option<f64> {
+        None
+    }
+
+    /// `a * b` rounded up, if the level has an instruction for it.
+    #[inline(always)]
+    fn native_mul_up(self, _a: f64, _b: f64) -> Option<f64> {
+        None
+    }
 
     #[inline(always)]
     fn clamp(self, lo: f64, hi: f64) -> Self {
@@ -110,6 +124,10 @@ impl Lanes for f64 {
             work()
         }
         framed(work)
+    }
+    #[inline(never)]
+    fn call<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
     }
     #[inline(always)]
     fn lanes(&self) -> &[f64] {

@@ -75,6 +75,24 @@ impl<S: Simd, const FUSED: bool> Lanes for Wide<S, FUSED> {
         self.0.token().vectorize(work)
     }
     #[inline(always)]
+    fn call<R>(self, work: impl FnOnce() -> R) -> R {
+        #[inline(never)]
+        fn apart<S: Simd, R>(simd: S, work: impl FnOnce() -> R) -> R {
+            simd.vectorize(work)
+        }
+        apart(self.0.token(), work)
+    }
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn native_add_up(self, a: f64, b: f64) -> Option<f64> {
+        Some(directed::add_up(self.0.token().level().as_avx512()?, a, b))
+    }
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn native_mul_up(self, a: f64, b: f64) -> Option<f64> {
+        Some(directed::mul_up(self.0.token().level().as_avx512()?, a, b))
+    }
+    #[inline(always)]
     fn lanes(&self) -> &[f64] {
         self.0.as_slice()
     }
@@ -126,4 +144,28 @@ impl<S: Simd, const FUSED: bool> Lanes for Wide<S, FUSED> {
             a.product_error(a, b, product)
         }
     }
+}
+
+/// AVX-512 takes the rounding direction in the instruction, so no mode changes.
+#[cfg(target_arch = "x86_64")]
+mod directed {
+    use core::arch::x86_64::{
+        _MM_FROUND_NO_EXC, _MM_FROUND_TO_POS_INF, _mm_add_round_sd, _mm_cvtsd_f64, _mm_mul_round_sd, _mm_set1_pd,
+    };
+
+    const UP: i32 = _MM_FROUND_TO_POS_INF | _MM_FROUND_NO_EXC;
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub(super) fn add_up(_simd: Avx512, a: f64, b: f64) -> f64 {
+            _mm_cvtsd_f64(_mm_add_round_sd::<UP>(_mm_set1_pd(a), _mm_set1_pd(b)))
+        }
+    );
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub(super) fn mul_up(_simd: Avx512, a: f64, b: f64) -> f64 {
+            _mm_cvtsd_f64(_mm_mul_round_sd::<UP>(_mm_set1_pd(a), _mm_set1_pd(b)))
+        }
+    );
 }

@@ -220,12 +220,13 @@ pub(crate) fn record<const NODES: usize, const N: usize, const S: usize, R: Rule
         };
         value.each(&mut keep);
         values.iter().copied().for_each(keep);
+        graph.count_readers(&results);
 
         let mut returned = value.models(&|| IsModel::rowless(None, Header::of(Bound::NEVER, None)));
         let ports = &mut Connections { domain, given: &mut given, returned: &mut returned };
         evaluate(
             domain.level,
-            Job { graph: &graph, results: &results, axes: &domain.axes, cells: S, rules: R::SET, ports },
+            &mut Job { graph: &graph, results: &results, axes: &domain.axes, cells: S, rules: R::SET, ports },
         );
         returned
     };

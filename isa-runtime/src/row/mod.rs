@@ -8,9 +8,10 @@ mod grid;
 mod store;
 
 pub(crate) use grid::Grid;
-pub(crate) use store::{END, Row, State, Store, Value};
+pub(crate) use store::{Row, State, Store, Value, union};
 
 use crate::lanes::{Cells, Lanes};
+use core::cell::Cell;
 
 /// Kernels work on values up to this magnitude, so that no product of a few of them overflows.
 /// Larger ones are *wild*, and are handled one cell at a time.
@@ -34,10 +35,24 @@ pub(crate) struct Band<V> {
     pub(crate) radius: V,
 }
 
-#[derive(Clone, Copy)]
+/// One vector of a row's cells.
 pub(crate) struct Block<V> {
-    pub(crate) lines: Lines<V>,
-    pub(crate) slice: Cells<V>,
+    pub(crate) at: Cell<Cells<V>>,
+    pub(crate) slope: Cell<Cells<V>>,
+    pub(crate) slice: Cell<Cells<V>>,
+}
+
+impl<V: Lanes> Block<V> {
+    #[inline(always)]
+    pub(crate) fn lines(&self) -> Lines<V> {
+        Lines { at: self.at.get(), slope: self.slope.get() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_lines(&self, lines: Lines<V>) {
+        self.at.set(lines.at);
+        self.slope.set(lines.slope);
+    }
 }
 
 impl<V: Lanes> Lines<V> {
@@ -105,9 +120,9 @@ impl<V: Lanes> Band<V> {
         Lines { at: Cells::around(self.middle, self.radius), slope: Cells::new(self.slope, self.slope) }
     }
 
-    /// The greatest absolute value over each cell.
+    /// The greatest absolute value at each edge of the cell: t = −1 first, and then t = 1.
     #[inline(always)]
-    pub(crate) fn magnitude(self) -> V {
-        self.middle.abs() + self.slope.abs() + self.radius
+    pub(crate) fn edge_magnitudes(self) -> Cells<V> {
+        Cells::new((self.middle - self.slope).abs() + self.radius, (self.middle + self.slope).abs() + self.radius)
     }
 }

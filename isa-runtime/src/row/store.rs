@@ -1,26 +1,28 @@
 //! The rows of the values that are alive. A value is a list of rows in order of their axes, so
 //! work and memory follow the rows in use and not the number of variables.
 
-use super::{Block, Lines};
-use crate::buffer::{Buffer, Memory};
+use super::Block;
+use crate::buffer::Arena;
 use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
+use core::cell::Cell;
 
-/// Ends a list.
-pub(crate) const END: u32 = u32::MAX;
+type Link<'a, T> = Cell<Option<&'a T>>;
 
-#[derive(Clone, Copy)]
-pub(crate) struct Row {
-    pub(crate) axis: u32,
-    pub(crate) next: u32,
-    /// The range of the lines, to within one rounding.
-    pub(crate) span: Interval,
+pub(crate) struct Row<'a, V> {
+    pub(crate) blocks: &'a [Block<V>],
+    pub(crate) axis: Cell<usize>,
+    pub(crate) next: Link<'a, Self>,
+    /// The range of the lines, to within one rounding. In an open sum, it is empty if unknown.
+    pub(crate) span: Cell<Interval>,
+    /// Scratch for the rule that is reading the row: the point that it expands round.
+    pub(crate) centre: Cell<f64>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum State {
-    /// A sum that may still grow. The lines lack `offset` and `pad`, there are no spans, and a
-    /// slice holds how far its ends lie inside `range`.
+    /// A sum that may still grow. The lines lack `offset` and `pad`, and a slice holds how far its
+    /// ends lie inside `range`.
     Open,
     /// Finished, with lines but no slices.
     Summands,
@@ -28,191 +30,215 @@ pub(crate) enum State {
     Sliced,
 }
 
-#[derive(Clone, Copy)]
-pub(crate) struct Value {
-    pub(crate) head: u32,
-    /// Where the last term of a sum began, or `END`; the next is likely to begin nearby.
-    pub(crate) cursor: u32,
-    pub(crate) count: u32,
+/// It has at least one row.
+pub(crate) struct Value<'a, V> {
+    pub(crate) head: Cell<&'a Row<'a, V>>,
+    pub(crate) count: Cell<usize>,
     /// The operations still to read it.
-    pub(crate) readers: u32,
-    pub(crate) state: State,
+    pub(crate) readers: Cell<u32>,
+    pub(crate) state: Cell<State>,
     /// The scalar bound.
-    pub(crate) range: Interval,
-    /// The sum of the spans, rounded to nearest.
-    pub(crate) sum: Interval,
+    pub(crate) range: Cell<Interval>,
     /// The sum of the spans' magnitudes, or more. Rounding errors are measured against it.
-    pub(crate) size: f64,
-    pub(crate) offset: f64,
-    pub(crate) pad: f64,
+    pub(crate) size: Cell<f64>,
+    /// Of an open sum: the row where the last term began, as the next is likely to begin nearby.
+    pub(crate) cursor: Cell<&'a Row<'a, V>>,
+    pub(crate) offset: Cell<f64>,
+    pub(crate) pad: Cell<f64>,
+    next_free: Link<'a, Self>,
+}
+
+impl<'a, V> Value<'a, V> {
+    #[inline(always)]
+    pub(crate) fn rows(&self) -> Rows<'a, V> {
+        Rows(Some(self.head.get()))
+    }
+
+    /// The sum of the spans, rounded to nearest.
+    #[inline(always)]
+    pub(crate) fn sum(&self) -> Interval {
+        let mut sum = Interval::of(0.0, 0.0);
+        for row in self.rows() {
+            sum = Interval::of(sum.lo + row.span.get().lo, sum.hi + row.span.get().hi);
+        }
+        sum
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Rows<'a, V>(Option<&'a Row<'a, V>>);
+
+impl<'a, V> Iterator for Rows<'a, V> {
+    type Item = &'a Row<'a, V>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        let row = self.0?;
+        self.0 = row.next.get();
+        Some(row)
+    }
+}
+
+/// The axes on which any of the values has a row, each with the values' rows there.
+#[inline(always)]
+pub(crate) fn union<'a, V, const K: usize>(values: [Option<&Value<'a, V>>; K]) -> Union<'a, V, K> {
+    Union(values.map(|value| value.map(|value| value.head.get())))
+}
+
+pub(crate) struct Union<'a, V, const K: usize>([Option<&'a Row<'a, V>>; K]);
+
+impl<'a, V, const K: usize> Iterator for Union<'a, V, K> {
+    type Item = (usize, [Option<&'a Row<'a, V>>; K]);
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        let mut axis = usize::MAX;
+        for row in self.0.into_iter().flatten() {
+            axis = axis.min(row.axis.get());
+        }
+        let mut found = [None; K];
+        for (found, head) in found.iter_mut().zip(&mut self.0) {
+            if let Some(row) = head.filter(|row| row.axis.get() == axis) {
+                (*found, *head) = (Some(row), row.next.get());
+            }
+        }
+        (axis != usize::MAX).then_some((axis, found))
+    }
 }
 
 pub(crate) struct Store<'a, V> {
-    pub(crate) values: Buffer<'a, Value>,
-    pub(crate) rows: Buffer<'a, Row>,
-    blocks: Buffer<'a, Block<V>>,
+    arena: &'a Arena<'a>,
     /// The blocks in a row.
     pub(crate) stride: usize,
-    zero: V,
-    /// Free lists, linked through `head` and `next`.
-    free_value: u32,
-    free_row: u32,
-    spare_rows: usize,
+    unit: V,
+    /// A free value keeps one row, as most values have just the one.
+    free_values: Link<'a, Value<'a, V>>,
+    free_rows: Link<'a, Row<'a, V>>,
 }
 
 impl<'a, V: Lanes> Store<'a, V> {
-    /// The bytes that a row takes, with its share of the values.
+    /// The most bytes that a row takes, with its share of the values.
     pub(crate) fn row_bytes(cells: usize) -> usize {
-        size_of::<Value>() + size_of::<Row>() + cells.div_ceil(V::WIDTH) * size_of::<Block<V>>()
+        size_of::<Value<'_, V>>() + size_of::<Row<'_, V>>() + cells.div_ceil(V::WIDTH) * size_of::<Block<V>>() + 3 * 63
     }
 
     #[inline(always)]
-    pub(crate) fn new(zero: V, mut memory: Memory<'a>, cells: usize) -> Self {
-        let count = memory.bytes().saturating_sub(128) / Self::row_bytes(cells);
-        let stride = cells.div_ceil(V::WIDTH);
-        let (values, rows, blocks) = (memory.buffer(count), memory.buffer(count), memory.buffer(count * stride));
-        Self { values, rows, blocks, stride, zero, free_value: END, free_row: END, spare_rows: 0 }
+    pub(crate) fn new(unit: V, arena: &'a Arena<'a>, cells: usize) -> Self {
+        Self { arena, stride: cells.div_ceil(V::WIDTH), unit, free_values: Cell::new(None), free_rows: Cell::new(None) }
     }
 
-    /// Whether `count` more rows fit. A value has at least one row, so then the values do too.
+    /// Whether two more values, of `count` rows each, fit.
     #[inline(always)]
     pub(crate) fn has_room(&self, count: usize) -> bool {
-        let fresh = count.saturating_sub(self.spare_rows);
-        self.rows.has_room(fresh) && self.blocks.has_room(fresh * self.stride)
-    }
-
-    /// A new value with no rows and no readers.
-    #[inline(always)]
-    pub(crate) fn create(&mut self, state: State) -> u32 {
-        let zero = Interval::of(0.0, 0.0);
-        let value = Value {
-            head: END,
-            cursor: END,
-            count: 0,
-            readers: 0,
-            state,
-            range: zero,
-            sum: zero,
-            size: 0.0,
-            offset: 0.0,
-            pad: 0.0,
-        };
-        let slot = self.free_value;
-        if slot == END {
-            self.values.push(value);
-            return self.values.len() as u32 - 1;
+        if cfg!(feature = "std") {
+            return true;
         }
-        self.free_value = core::mem::replace(&mut self.values[slot as usize], value).head;
-        slot
+        let spare = Rows(self.free_rows.get()).take(2 * count).count();
+        self.arena.has_room((2 * count - spare).max(2) * Self::row_bytes(self.stride * V::WIDTH))
     }
 
-    /// Adds a row to a value, after its row `previous` or else first. Its cells hold leftovers.
     #[inline(always)]
-    pub(crate) fn insert(&mut self, slot: u32, previous: u32, axis: u32) -> u32 {
-        let mut row = self.free_row;
-        if row == END {
-            row = self.rows.len() as u32;
-            self.rows.push(Row { axis, next: END, span: Interval::EMPTY });
-            let zero = Cells::new(self.zero, self.zero);
-            for _ in 0..self.stride {
-                self.blocks.push(Block { lines: Lines::flat(zero), slice: zero });
+    fn row(&self) -> &'a Row<'a, V> {
+        if let Some(row) = self.free_rows.get() {
+            self.free_rows.set(row.next.get());
+            return row;
+        }
+        self.unit.call(
+            #[inline(always)]
+            move || {
+                let zero = Cells::splat(self.unit, 0.0, 0.0);
+                let blocks = self.arena.allocate(
+                    self.stride,
+                    #[inline(always)]
+                    || Block { at: Cell::new(zero), slope: Cell::new(zero), slice: Cell::new(zero) },
+                );
+                &self.arena.allocate(1, || Row {
+                    blocks,
+                    axis: Cell::new(0),
+                    next: Cell::new(None),
+                    span: Cell::new(Interval::EMPTY),
+                    centre: Cell::new(0.0),
+                })[0]
+            },
+        )
+    }
+
+    #[inline(never)]
+    fn new_value(&self) -> &'a Value<'a, V> {
+        let row = self.row();
+        row.next.set(None);
+        &self.arena.allocate(1, || Value {
+            head: Cell::new(row),
+            count: Cell::new(1),
+            readers: Cell::new(0),
+            state: Cell::new(State::Open),
+            range: Cell::new(Interval::EMPTY),
+            size: Cell::new(0.0),
+            cursor: Cell::new(row),
+            offset: Cell::new(0.0),
+            pad: Cell::new(0.0),
+            next_free: Cell::new(None),
+        })[0]
+    }
+
+    /// A value with no readers and one row. Its cells and other fields hold leftovers.
+    #[inline(always)]
+    pub(crate) fn create(&self, state: State, axis: usize) -> &'a Value<'a, V> {
+        let value = match self.free_values.get() {
+            Some(value) => {
+                self.free_values.set(value.next_free.get());
+                value
             }
-        } else {
-            self.free_row = self.rows[row as usize].next;
-            self.spare_rows -= 1;
-        }
-        let value = &mut self.values[slot as usize];
-        value.count += 1;
-        let link = if previous == END { &mut value.head } else { &mut self.rows[previous as usize].next };
-        let next = core::mem::replace(link, row);
-        let new = &mut self.rows[row as usize];
-        (new.axis, new.next) = (axis, next);
+            None => self.new_value(),
+        };
+        value.state.set(state);
+        value.head.get().axis.set(axis);
+        value
+    }
+
+    /// Adds a row to a value, after its row `previous` or else first.
+    #[inline(always)]
+    pub(crate) fn insert(&self, value: &Value<'a, V>, previous: Option<&Row<'a, V>>, axis: usize) -> &'a Row<'a, V> {
+        let row = self.row();
+        row.axis.set(axis);
+        row.next.set(match previous {
+            Some(previous) => previous.next.replace(Some(row)),
+            None => Some(value.head.replace(row)),
+        });
+        value.count.set(value.count.get() + 1);
         row
     }
 
+    /// Begins a value whose rows are added in order.
     #[inline(always)]
-    pub(crate) fn free(&mut self, slot: u32) {
-        let value = &mut self.values[slot as usize];
-        let mut row = core::mem::replace(&mut value.head, self.free_value);
-        self.free_value = slot;
-        self.spare_rows += value.count as usize;
-        while row != END {
-            let next = core::mem::replace(&mut self.rows[row as usize].next, self.free_row);
-            (self.free_row, row) = (row, next);
+    pub(crate) fn builder(&self, state: State) -> Builder<'_, 'a, V> {
+        Builder { store: self, value: self.create(state, 0), last: None }
+    }
+
+    /// Takes back a value that has no readers.
+    #[inline(always)]
+    pub(crate) fn free(&self, value: &'a Value<'a, V>) {
+        value.next_free.set(self.free_values.replace(Some(value)));
+        if let Some(second) = value.head.get().next.take() {
+            value.count.set(1);
+            Rows(Some(second)).last().unwrap_or(second).next.set(self.free_rows.replace(Some(second)));
         }
-    }
-
-    #[inline(always)]
-    pub(crate) fn value(&self, slot: u32) -> &Value {
-        &self.values[slot as usize]
-    }
-
-    #[inline(always)]
-    pub(crate) fn value_mut(&mut self, slot: u32) -> &mut Value {
-        &mut self.values[slot as usize]
-    }
-
-    #[inline(always)]
-    pub(crate) fn row(&self, row: u32) -> &Row {
-        &self.rows[row as usize]
-    }
-
-    /// The first row of a value; `END` if `slot` is.
-    #[inline(always)]
-    pub(crate) fn head(&self, slot: u32) -> u32 {
-        self.values.get(slot as usize).map_or(END, |value| value.head)
-    }
-
-    #[inline(always)]
-    pub(crate) fn block(&self, row: u32, index: usize) -> &Block<V> {
-        &self.blocks[row as usize * self.stride + index]
-    }
-
-    #[inline(always)]
-    pub(crate) fn block_mut(&mut self, row: u32, index: usize) -> &mut Block<V> {
-        &mut self.blocks[row as usize * self.stride + index]
-    }
-
-    #[inline(always)]
-    pub(crate) fn blocks(&self, row: u32) -> &[Block<V>] {
-        &self.blocks[row as usize * self.stride..][..self.stride]
-    }
-
-    #[inline(always)]
-    pub(crate) fn blocks_mut(&mut self, row: u32) -> &mut [Block<V>] {
-        &mut self.blocks[row as usize * self.stride..][..self.stride]
-    }
-
-    /// Walks the axes on which any of the values has a row.
-    #[inline(always)]
-    pub(crate) fn union<const K: usize>(&self, slots: [u32; K]) -> Union<K> {
-        let mut heads = slots;
-        for head in &mut heads {
-            *head = self.head(*head);
-        }
-        Union(heads)
     }
 }
 
-/// A walk that borrows nothing, so that the store can change between its steps.
-pub(crate) struct Union<const K: usize>([u32; K]);
+pub(crate) struct Builder<'s, 'a, V> {
+    store: &'s Store<'a, V>,
+    pub(crate) value: &'a Value<'a, V>,
+    last: Option<&'a Row<'a, V>>,
+}
 
-impl<const K: usize> Union<K> {
-    /// The next axis, and each value's row there or else `END`.
+impl<'a, V: Lanes> Builder<'_, 'a, V> {
     #[inline(always)]
-    pub(crate) fn next<V>(&mut self, store: &Store<'_, V>) -> Option<(u32, [u32; K])> {
-        let mut axis = END;
-        for &row in &self.0 {
-            axis = axis.min(store.rows.get(row as usize).map_or(END, |row| row.axis));
-        }
-        let mut found = [END; K];
-        for (found, head) in found.iter_mut().zip(&mut self.0) {
-            if let Some(row) = store.rows.get(*head as usize)
-                && (K == 1 || row.axis == axis)
-            {
-                *found = core::mem::replace(head, row.next);
-            }
-        }
-        (axis != END).then_some((axis, found))
+    pub(crate) fn push(&mut self, axis: usize) -> &'a Row<'a, V> {
+        let row =
+            if self.last.is_some() { self.store.insert(self.value, self.last, axis) } else { self.value.head.get() };
+        row.axis.set(axis);
+        self.last = Some(row);
+        row
     }
 }

@@ -4,77 +4,76 @@
 //! mean of the arms' rows; half their difference, bounded by a constant, goes into the pivot row
 //! with the sign of the arm. So whatever the arms share, such as a running sum, passes unharmed.
 
-use super::engine::kernel;
-use super::{Engine, Term};
+use super::{Engine, Term, kernel};
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes};
-use crate::row::{END, FLOOR, Lines, State};
+use crate::row::{FLOOR, Lines, State, union};
 
-impl<V: Lanes> Engine<'_, V> {
+impl<'a, V: Lanes> Engine<'a, V> {
     /// Improves the lines of `own`, the cellwise selection among `[yes, no, condition]`.
-    pub(super) fn join(&mut self, own: Term, [yes, no, condition]: [Term; 3]) -> Term {
-        let has_lines = |term: &Term| term.has_rows() && term.is_tame();
-        if !(has_lines(&own) && yes.is_tame() && no.is_tame() && (has_lines(&yes) || has_lines(&no))) {
-            return own;
-        }
+    pub(super) fn join(&self, own: Term<'a, V>, [yes, no, condition]: &[Term<'a, V>; 3]) -> Term<'a, V> {
+        let applies = own.is_tame() && yes.is_tame() && no.is_tame() && yes.value.or(no.value).is_some();
+        let Some(value) = own.value.filter(|_| applies) else { return own };
         kernel!(self, {
-            let pivot = self.pivot(&condition).unwrap_or(self.store.row(self.store.head(own.slot)).axis);
-            let rival = self.store.create(State::Summands);
-            let (mut axes, mut row) = (self.store.union([yes.slot, no.slot, condition.slot]), END);
+            let pivot = self.pivot(condition).unwrap_or(value.head.get().axis.get());
+            let mut rival = self.store.builder(State::Summands);
             // The ranges of half the difference of the lower lines, and of the upper ones.
             let (mut lower, mut upper) = (Cells::new(0.0, 0.0), Cells::new(0.0, 0.0));
-            let mut pivot_rows = (END, [END; 3]);
-            while let Some((axis, sources)) = axes.next(&self.store) {
-                row = self.store.insert(rival, row, axis);
+            let (mut pivot_row, mut pivot_sources) = (rival.value.head.get(), [None; 3]);
+            for (axis, sources) in union([yes.value, no.value, condition.value]) {
+                let row = rival.push(axis);
                 if axis == pivot {
-                    pivot_rows = (row, sources);
+                    (pivot_row, pivot_sources) = (row, sources);
                     continue;
                 }
-                let views = (self.view(&yes, sources[0]), self.view(&no, sources[1]));
-                let (mut below, mut above) = (Cells::empty(self.zero), Cells::empty(self.zero));
-                for index in 0..self.store.stride {
-                    let (a, b) = (self.lines(&views.0, index).scale(0.5), self.lines(&views.1, index).scale(0.5));
+                let views = (yes.view_or_zero(sources[0]), no.view_or_zero(sources[1]));
+                let (mut below, mut above) = (Cells::empty(self.unit), Cells::empty(self.unit));
+                for (index, block) in row.blocks.iter().enumerate() {
+                    let (a, b) =
+                        (views.0.lines_at(self.unit, index).scale(0.5), views.1.lines_at(self.unit, index).scale(0.5));
                     below = below.hull(Cells::around(a.at.lo - b.at.lo, (a.slope.lo - b.slope.lo).abs()));
                     above = above.hull(Cells::around(a.at.hi - b.at.hi, (a.slope.hi - b.slope.hi).abs()));
-                    self.store.block_mut(row, index).lines = a.plus(b);
+                    block.set_lines(a.plus(b));
                 }
                 lower = lower.plus(Interval::spanning(below).cells(0.0));
                 upper = upper.plus(Interval::spanning(above).cells(0.0));
             }
 
             // Each row's mean and difference, and each partial sum, round by an `EPS` of the sizes.
-            let pad = (self.row_count(&own) + 4) as f64 * 2.0 * EPS * (yes.size + no.size) + FLOOR;
-            let extra = |arm: &Term, lo: f64, hi: f64| {
-                let constant = if arm.has_rows() { Interval::of(0.0, 0.0) } else { arm.bound.range };
+            let pad = (value.count.get() + 4) as f64 * 2.0 * EPS * (yes.size + no.size) + FLOOR;
+            let extra = |arm: &Term<'a, V>, lo: f64, hi: f64| {
+                let constant = if arm.value.is_some() { Interval::of(0.0, 0.0) } else { arm.bound.range };
                 Interval::of(constant.lo + lo - pad, constant.hi + hi + pad)
             };
-            let extras = (extra(&yes, lower.lo, upper.hi), extra(&no, -lower.hi, -upper.lo));
-            let (row, sources) = pivot_rows;
-            let views = (self.view(&yes, sources[0]), self.view(&no, sources[1]));
-            let half = self.zero.splat(0.5);
-            for index in 0..self.store.stride {
-                let a = self.lines(&views.0, index).shift(extras.0.lo, extras.0.hi);
-                let b = self.lines(&views.1, index).shift(extras.1.lo, extras.1.hi);
-                let truth = self.slices(&condition, sources[2], index);
+            let extras = (extra(yes, lower.lo, upper.hi), extra(no, -lower.hi, -upper.lo));
+            let views = (
+                yes.view_or_zero(pivot_sources[0]),
+                no.view_or_zero(pivot_sources[1]),
+                condition.view_or_zero(pivot_sources[2]),
+            );
+            let half = self.unit.splat(0.5);
+            for (index, block) in pivot_row.blocks.iter().enumerate() {
+                let a = views.0.lines_at(self.unit, index).shift(extras.0.lo, extras.0.hi);
+                let b = views.1.lines_at(self.unit, index).shift(extras.1.lo, extras.1.hi);
+                let truth = condition.map().slices(self.unit, &views.2, index);
                 let undecided = Lines::select(truth.hi.lt(half), b, envelope(a, b));
-                self.store.block_mut(row, index).lines = Lines::select(half.lt(truth.lo), a, undecided);
+                block.set_lines(Lines::select(half.lt(truth.lo), a, undecided));
             }
-            self.take_better_sides(own.slot, rival);
-        });
-        self.seal(own.slot, own.bound)
+            self.improve(own.bound, value, rival.value)
+        })
     }
 
     /// The axis on which the most cells decide the condition.
     #[inline(always)]
-    fn pivot(&self, condition: &Term) -> Option<u32> {
-        let (mut rows, mut best, mut fewest) = (self.store.union([condition.slot]), None, f64::INFINITY);
-        while let Some((axis, [row])) = rows.next(&self.store) {
-            let mut undecided = self.zero;
-            for index in 0..self.store.stride {
-                undecided = undecided + self.slices(condition, row, index).radius();
+    fn pivot(&self, condition: &Term<'a, V>) -> Option<usize> {
+        let (mut best, mut fewest) = (None, f64::INFINITY);
+        for row in condition.value?.rows() {
+            let mut undecided = self.zero();
+            for block in row.blocks {
+                undecided = undecided + condition.map().apply(block.slice.get()).radius();
             }
             if undecided.total() < fewest {
-                (best, fewest) = (Some(axis), undecided.total());
+                (best, fewest) = (Some(row.axis.get()), undecided.total());
             }
         }
         best

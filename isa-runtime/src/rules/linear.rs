@@ -1,167 +1,156 @@
 //! Variables and sums, which both rule sets share. A sum grows in place for as long as only the
 //! next addition reads it, and each term touches only its own rows.
 
-use super::engine::kernel;
+use super::term::Operand;
 use super::{Engine, RuleSet, Term};
-use crate::bound::{Bound, Op, Step};
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes};
-use crate::row::{Band, Block, END, FLOOR, Grid, Lines, State, TAME};
+use crate::row::{Band, FLOOR, Grid, Lines, Row, State, TAME, Value};
 
-impl<V: Lanes> Engine<'_, V> {
+impl<'a, V: Lanes> Engine<'a, V> {
     #[inline(always)]
-    pub(super) fn variable(&mut self, axis: u32) -> Term {
-        let range = self.axes[axis as usize];
-        let bound = Bound::of(range);
+    pub(super) fn variable(&self, axis: usize, range: Interval) -> Option<&'a Value<'a, V>> {
         if range.is_point() || self.rules == RuleSet::Plain || !self.store.has_room(1) {
-            return Term::rowless(bound);
+            return None;
         }
         let (grid, size) = (Grid::new(range, self.cells), range.magnitude());
         // The middle and the slope each round by at most u of the axis's magnitude.
         let (sloped, radius) = (self.is_tight() && size <= TAME, 2.0 * EPS * size + FLOOR);
-        let slot = self.store.create(State::Sliced);
-        let row = self.store.insert(slot, END, axis);
-        for (index, block) in self.store.blocks_mut(row).iter_mut().enumerate() {
-            let slice = grid.cells(self.zero, index * V::WIDTH);
-            let band = Band { middle: slice.middle(), slope: slice.radius(), radius: self.zero.splat(radius) };
-            *block = Block { lines: if sloped { band.lines() } else { Lines::flat(slice) }, slice };
+        let value = self.store.create(State::Sliced, axis);
+        for (index, block) in value.head.get().blocks.iter().enumerate() {
+            let slice = grid.cells(self.unit, index * V::WIDTH);
+            let band = Band { middle: slice.middle(), slope: slice.radius(), radius: self.unit.splat(radius) };
+            block.set_lines(if sloped { band.lines() } else { Lines::flat(slice) });
+            block.slice.set(slice);
         }
         let span = if sloped { Interval::of(range.lo - 2.0 * radius, range.hi + 2.0 * radius) } else { range };
-        self.seal_single(slot, span, bound)
+        Some(Self::seal_single(value, span, range))
     }
 
-    /// An operation with a constant. Its bound is tight, and its rows are a view.
+    /// The open sum of two terms, which is `a`'s own value if that `grows`. The others are finished.
     #[inline(always)]
-    pub(super) fn affine(&mut self, step: Step, a: u32) -> Option<Term> {
-        let (a, constant) = (&self.terms[a as usize], step.constant);
-        if !a.is_tame() {
-            return None;
-        }
-        let term = match step.op {
-            Op::Offset => a.shifted(a.bound.offset(constant), constant, 0.0),
-            Op::Reflect => {
-                let negated = Term { scale: -a.scale, offset: -a.offset, ..*a };
-                negated.shifted(a.bound.negated().offset(constant), constant, 0.0)
+    pub(super) fn add(
+        &self,
+        grows: bool,
+        (a, first): Operand<'_, 'a, V>,
+        (b, second): Operand<'_, 'a, V>,
+        range: Interval,
+    ) -> &'a Value<'a, V> {
+        let sum = if grows {
+            first
+        } else {
+            let mut sum = self.store.builder(State::Open);
+            for source in first.rows() {
+                self.accumulate::<true>(sum.push(source.axis.get()), a, source);
             }
-            Op::Scale => a.scaled(a.bound.scale(self.zero, constant), constant, 0.0),
-            _ => a.scaled(a.bound.shrink(self.zero, constant), 1.0 / constant, EPS),
+            sum.value.cursor.set(sum.value.head.get());
+            sum.value.offset.set(0.0);
+            sum.value.pad.set(0.0);
+            sum.value
         };
-        if a.has_rows() { term.is_tame().then_some(term) } else { Some(Term::rowless(term.bound)) }
-    }
 
-    #[inline(always)]
-    pub(super) fn sum(&mut self, step: Step, mut left: u32, mut right: u32) -> Option<Term> {
-        let (a, b) = (&self.terms[left as usize], &self.terms[right as usize]);
-        if !(a.is_tame() && b.is_tame() && a.size + b.size <= TAME) {
-            return None;
-        }
-        let subtract = step.op == Op::Sub;
-        if !subtract && !self.may_grow(a) && self.may_grow(b) {
-            (left, right) = (right, left);
-        }
-        let grows = self.may_grow(&self.terms[left as usize]);
-        let a = if grows { self.terms[left as usize] } else { self.finished(left) };
-        let mut b = self.finished(right);
-        if subtract {
-            b = Term { bound: b.bound.negated(), scale: -b.scale, offset: -b.offset, ..b };
-        }
-        let bound = a.bound.add(b.bound, step.node);
-        if !a.has_rows() || !b.has_rows() {
-            let (term, constant) = if a.has_rows() { (&a, b.bound.range) } else { (&b, a.bound.range) };
-            // The middle is off by a rounding, for which the radius has an `EPS`.
-            let radius = 0.5 * (constant.hi - constant.lo) + EPS * constant.magnitude() + FLOOR;
-            return Some(if term.has_rows() {
-                term.shifted(bound, constant.middle(), radius)
-            } else {
-                Term::rowless(bound)
+        let start = second.head.get().axis.get();
+        let mut previous = Some(sum.cursor.get()).filter(|cursor| cursor.axis.get() < start);
+        for source in second.rows() {
+            let axis = source.axis.get();
+            let mut next = previous.map_or(Some(sum.head.get()), |previous| previous.next.get());
+            while let Some(row) = next.filter(|row| row.axis.get() < axis) {
+                (previous, next) = (next, row.next.get());
+            }
+            if let Some(previous) = previous.filter(|_| axis == start) {
+                sum.cursor.set(previous);
+            }
+            previous = Some(match next {
+                Some(row) if row.axis.get() == axis => self.accumulate::<false>(row, b, source),
+                _ => self.accumulate::<true>(self.store.insert(sum, previous, axis), b, source),
             });
         }
 
-        let size = a.size + b.size;
-        let slot = if grows { a.slot } else { self.store.create(State::Open) };
-        kernel!(self, {
-            if !grows {
-                self.accumulate(slot, &a);
-            }
-            self.accumulate(slot, &b);
-        });
-        let value = self.store.value_mut(slot);
-        value.offset += a.offset + b.offset;
         // Beside the views' errors: the sum's own rounding, and three of each line and each slice,
         // which is up to twice the size.
-        value.pad += a.relative * a.size + a.absolute + b.relative * b.size + b.absolute + 6.0 * EPS * size;
-        (value.range, value.size) = (bound.range, size);
-        Some(Term::of(bound, slot, size))
+        let size = a.size + b.size;
+        sum.pad.set(
+            sum.pad.get()
+                + ((a.relative * a.size + a.absolute) + (b.relative * b.size + b.absolute) + 6.0 * EPS * size),
+        );
+        sum.offset.set(sum.offset.get() + (a.offset + b.offset));
+        sum.range.set(range);
+        sum.size.set(size);
+        sum
     }
 
-    /// Whether a term is an open sum, but for an offset, that nothing else will read.
+    /// Adds a finished term's row, without the offset, to a row of an open sum, which may be `NEW`.
     #[inline(always)]
-    fn may_grow(&self, term: &Term) -> bool {
-        term.has_rows() && term.scale == 1.0 && {
-            let value = self.store.value(term.slot);
-            value.state == State::Open && value.readers == 1
+    fn accumulate<const NEW: bool>(
+        &self,
+        row: &'a Row<'a, V>,
+        term: &Term<'a, V>,
+        source: &Row<'a, V>,
+    ) -> &'a Row<'a, V> {
+        let (scale, zero) = (term.scale, self.zero());
+        // The pad is for the difference between rounding the lines and rounding their span.
+        let span = source.span.get().cells(0.0).oriented(scale);
+        row.span.set(if NEW { Interval::spanning(span.widen(2.0 * EPS * span.magnitude())) } else { Interval::EMPTY });
+        if self.is_tight() {
+            let inside = (term.offset - term.bound.range.lo, term.offset - term.bound.range.hi);
+            for (to, from) in row.blocks.iter().zip(source.blocks) {
+                let slice = from.slice.get().oriented(scale).shift(inside.0, inside.1);
+                let (lines, slice) = (from.lines().scale(scale), Cells::new(slice.lo.max(zero), slice.hi.min(zero)));
+                to.set_lines(if NEW { lines } else { to.lines().plus(lines) });
+                to.slice.set(if NEW { slice } else { to.slice.get().plus(slice) });
+            }
+        } else {
+            for (to, from) in row.blocks.iter().zip(source.blocks) {
+                let cells = from.at.get().oriented(scale);
+                to.at.set(if NEW { cells } else { to.at.get().plus(cells) });
+            }
         }
+        row
     }
 
-    /// Adds a finished term's rows, without its offset, to an open sum.
+    /// Closes the sum that a term views, if it is open, and tightens the term's bound by its range.
     #[inline(always)]
-    fn accumulate(&mut self, slot: u32, term: &Term) {
-        let inside = (term.offset - term.bound.range.lo, term.offset - term.bound.range.hi);
-        let (tight, zero) = (self.is_tight(), self.zero);
-        let first = self.store.value(term.slot).head;
-        let cursor = self.store.value(slot).cursor;
-        let is_before = cursor != END && self.store.row(cursor).axis < self.store.row(first).axis;
-        let (mut source, mut previous) = (first, if is_before { cursor } else { END });
-        while source != END {
-            let axis = self.store.row(source).axis;
-            let mut target = if previous == END { self.store.value(slot).head } else { self.store.row(previous).next };
-            while target != END && self.store.row(target).axis < axis {
-                (previous, target) = (target, self.store.row(target).next);
+    pub(super) fn finish(&self, term: &mut Term<'a, V>) {
+        let Some(value) = term.value else { return };
+        if value.state.get() == State::Open {
+            self.close(value);
+        }
+        term.bound.range = Interval::spanning(term.map().apply(value.range.get().cells(0.0)));
+        term.is_provisional = false;
+    }
+
+    /// The offset and the pad go into the first row, and the slices become absolute.
+    #[inline(always)]
+    fn close(&self, sum: &'a Value<'a, V>) {
+        sum.state.set(if self.is_tight() { State::Sliced } else { State::Summands });
+        // The roundings here are of numbers up to twice the size.
+        let (head, range, pad) = (sum.head.get(), sum.range.get(), sum.pad.get() + 4.0 * EPS * sum.size.get() + FLOOR);
+        let shift = Interval::of(sum.offset.get() - pad, sum.offset.get() + pad);
+        for block in head.blocks {
+            block.at.set(block.at.get().shift(shift.lo, shift.hi));
+        }
+        let (span, slack) = (head.span.get(), 2.0 * EPS * sum.size.get());
+        head.span.set(Interval::of(span.lo + (shift.lo - slack), span.hi + (shift.hi + slack)));
+
+        let (mut overlaps, mut size) = (false, 0.0);
+        for row in sum.rows() {
+            if row.span.get().is_empty() {
+                overlaps = true;
+                row.span.set(self.span(row));
             }
-            if source == first {
-                self.store.value_mut(slot).cursor = previous;
-            }
-            let is_new = target == END || self.store.row(target).axis != axis;
-            if is_new {
-                target = self.store.insert(slot, previous, axis);
-            }
-            for index in 0..self.store.stride {
-                let from = self.store.block(source, index);
-                if tight {
-                    let slice = from.slice.oriented(term.scale).shift(inside.0, inside.1);
-                    let (lines, slice) =
-                        (from.lines.scale(term.scale), Cells::new(slice.lo.max(zero), slice.hi.min(zero)));
-                    let to = self.store.block_mut(target, index);
-                    *to = if is_new {
-                        Block { lines, slice }
-                    } else {
-                        Block { lines: to.lines.plus(lines), slice: to.slice.plus(slice) }
-                    };
-                } else {
-                    let cells = from.lines.at.oriented(term.scale);
-                    let to = &mut self.store.block_mut(target, index).lines.at;
-                    *to = if is_new { cells } else { to.plus(cells) };
+            size += row.span.get().magnitude();
+        }
+        sum.size.set(size.abs());
+        let shift = Interval::of(range.lo - pad, range.hi + pad);
+        if overlaps {
+            self.tighten(sum, range, shift);
+        } else if self.is_tight() {
+            // Terms on different axes have no dependency for the lines to remove.
+            for row in sum.rows() {
+                for block in row.blocks {
+                    block.slice.set(block.slice.get().shift(shift.lo, shift.hi));
                 }
             }
-            (previous, source) = (target, self.store.row(source).next);
         }
-    }
-
-    /// Finishes an open sum: its offset and pad go into the first row, and its slices become absolute.
-    #[inline(always)]
-    pub(super) fn close(&mut self, slot: u32) {
-        kernel!(self, {
-            let tight = self.is_tight();
-            let value = self.store.value_mut(slot);
-            value.state = if tight { State::Sliced } else { State::Summands };
-            // The roundings here are of numbers up to twice the size.
-            let (head, range, offset, pad) =
-                (value.head, value.range, value.offset, value.pad + 4.0 * EPS * value.size + FLOOR);
-            for block in self.store.blocks_mut(head) {
-                block.lines = block.lines.shift(offset - pad, offset + pad);
-            }
-            self.measure(slot);
-            self.tighten(slot, range, Interval::of(range.lo - pad, range.hi + pad));
-        });
     }
 }

@@ -2,19 +2,55 @@
 
 mod branch;
 mod cellwise;
-mod engine;
 mod finish;
+mod job;
 mod linear;
 mod paper;
 mod port;
 mod term;
 mod tight;
+mod walk;
 
-pub(crate) use engine::{Job, evaluate};
+pub(crate) use job::{Job, evaluate};
 pub(crate) use port::{Header, Ports, QUANTITIES, Stored, StoredMut};
 
-use engine::Engine;
-use term::{RowView, Term};
+use crate::lanes::Lanes;
+use crate::row::Store;
+use term::Term;
+use walk::Walk;
+
+/// What the rules work with. They are its methods.
+struct Engine<'a, V> {
+    /// Any vector of the level in use.
+    unit: V,
+    rules: RuleSet,
+    cells: usize,
+    store: Store<'a, V>,
+}
+
+impl<V: Lanes> Engine<'_, V> {
+    #[inline(always)]
+    fn is_tight(&self) -> bool {
+        self.rules == RuleSet::Tight
+    }
+
+    #[inline(always)]
+    fn zero(&self) -> V {
+        self.unit.splat(0.0)
+    }
+}
+
+/// Runs an expression as a function of its own, compiled for the level in use. Small functions keep
+/// their values in registers, and in an unoptimised build their stack frames small.
+macro_rules! kernel {
+    ($engine:expr, $body:expr) => {
+        $engine.unit.call(
+            #[inline(always)]
+            move || $body,
+        )
+    };
+}
+use kernel;
 
 /// A set of rules for operations on models: [`Tight`], [`Paper`] or [`Plain`].
 pub trait Rules: Copy + core::fmt::Debug + Send + Sync + 'static + Sealed {}

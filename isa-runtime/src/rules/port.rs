@@ -1,11 +1,12 @@
 //! Moves values between the engine and finished models.
 
-use super::engine::kernel;
-use super::{Engine, RuleSet, Term};
+use super::finish::Total;
+use super::term::Operand;
+use super::{Engine, RuleSet, Walk, kernel};
 use crate::bound::Bound;
 use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
-use crate::row::{Block, END, Lines, State};
+use crate::row::{Lines, State, Value};
 use crate::tape::Graph;
 use crate::undefined::Undefined;
 
@@ -50,89 +51,85 @@ pub trait Ports {
     fn targets(&mut self, visit: &mut dyn FnMut(StoredMut<'_>));
 }
 
-impl<V: Lanes> Engine<'_, V> {
-    pub(super) fn import_all(&mut self, ports: &dyn Ports, bounds: &[Bound], readers: &[u32]) {
+impl<V: Lanes> Walk<'_, V> {
+    pub(super) fn import_all(&mut self, ports: &dyn Ports, graph: &Graph<'_>) {
         ports.sources(&mut |model| {
-            let node = self.terms.len();
-            let term =
-                if readers[node] == 0 { self.terms[0] } else { kernel!(self, self.import(&model, bounds[node])) };
-            self.keep(term, readers[node]);
+            let (node, bound, engine) = (&graph.nodes[self.terms.len()], graph.bounds[self.terms.len()], &self.engine);
+            let value = if node.readers == 0 { None } else { kernel!(engine, engine.import(&model, bound)) };
+            self.keep_value(node, bound, value);
         });
     }
 
     #[inline(always)]
-    fn import(&mut self, model: &Stored<'_>, bound: Bound) -> Term {
-        if !model.used.contains(&true) || !self.store.has_room(model.used.len()) {
-            return Term::rowless(bound);
-        }
-        let slot = self.store.create(if model.header.sliced { State::Sliced } else { State::Summands });
-        let mut row = END;
-        for (axis, stored) in model.cells.chunks_exact(QUANTITIES * self.cells).enumerate() {
-            if !model.used[axis] {
-                continue;
+    pub(super) fn export_all(&mut self, ports: &mut dyn Ports, graph: &Graph<'_>, results: &[u32]) {
+        let failure = self.terms[graph.failures as usize].bound.fault();
+        let mut results = results.iter();
+        ports.targets(&mut |model| {
+            let Some(&result) = results.next() else { return };
+            self.finish(result);
+            let (term, engine) = (&self.terms[result as usize], &self.engine);
+            let fault = if failure != 0 { failure } else { term.bound.fault() };
+            *model.header = Header::of(term.bound, (fault != 0).then(|| graph.nodes[fault as usize].label()));
+            model.used.fill(false);
+            if let Some(value) = term.value {
+                kernel!(engine, engine.export((term, value), model));
             }
-            row = self.store.insert(slot, row, axis as u32);
-            for (index, block) in self.store.blocks_mut(row).iter_mut().enumerate() {
-                let mut loaded = [self.zero; QUANTITIES];
+        });
+    }
+}
+
+impl<'a, V: Lanes> Engine<'a, V> {
+    #[inline(always)]
+    fn import(&self, model: &Stored<'_>, bound: Bound) -> Option<&'a Value<'a, V>> {
+        if !model.used.contains(&true) || !self.store.has_room(model.used.len()) {
+            return None;
+        }
+        let mut result = self.store.builder(if model.header.sliced { State::Sliced } else { State::Summands });
+        for (axis, stored) in
+            model.cells.chunks_exact(QUANTITIES * self.cells).enumerate().filter(|(axis, _)| model.used[*axis])
+        {
+            for (index, block) in result.push(axis).blocks.iter().enumerate() {
+                let mut loaded = [self.unit; QUANTITIES];
                 for (vector, cells) in loaded.iter_mut().zip(stored.chunks_exact(self.cells)) {
                     for (lane, cell) in vector.lanes_mut().iter_mut().zip(index * V::WIDTH..) {
                         *lane = cells[cell.min(self.cells - 1)];
                     }
                 }
                 let [lo, hi, slope_lo, slope_hi, floor, ceiling] = loaded;
-                let lines = Lines { at: Cells::new(lo, hi), slope: Cells::new(slope_lo, slope_hi) };
-                *block = Block { lines, slice: Cells::new(floor, ceiling) };
+                block.set_lines(Lines { at: Cells::new(lo, hi), slope: Cells::new(slope_lo, slope_hi) });
+                block.slice.set(Cells::new(floor, ceiling));
             }
         }
-        self.measure(slot);
-        self.store.value_mut(slot).range = bound.range;
-        Term::of(bound, slot, self.store.value(slot).size)
-    }
-
-    #[inline(always)]
-    pub(super) fn export_all(&mut self, ports: &mut dyn Ports, graph: &Graph<'_>, results: &[u32]) {
-        let failure = self.terms[graph.failures as usize].bound.fault;
-        let mut results = results.iter();
-        ports.targets(&mut |model| {
-            let Some(&result) = results.next() else { return };
-            kernel!(self, {
-                let term = self.finished(result);
-                let fault = if failure != 0 { failure } else { term.bound.fault };
-                *model.header = Header::of(term.bound, (fault != 0).then(|| graph.nodes[fault as usize].label()));
-                model.used.fill(false);
-                if term.has_rows() {
-                    self.export(&term, model);
-                }
-            });
-        });
-    }
-
-    #[inline(always)]
-    fn export(&mut self, term: &Term, model: StoredMut<'_>) {
-        let (cells, tight, value) = (self.cells, self.is_tight(), *self.store.value(term.slot));
-        model.header.sliced = value.state == State::Sliced;
-        if self.rules == RuleSet::Paper && term.is_tame() {
-            let error = self.sum_error(term.slot);
-            let unbounded = Term { bound: Bound::of(Interval::ENTIRE), ..*term };
-            let sum = value.sum.cells(0.0);
-            model.header.range =
-                Interval::spanning(unbounded.map(if value.count == 1 { sum } else { sum.widen(error) }));
+        self.measure(result.value);
+        result.value.range.set(bound.range);
+        if !bound.is_simple() {
+            result.value.size.set(f64::INFINITY);
         }
-        let mut rows = self.store.union([term.slot]);
-        while let Some((axis, [row])) = rows.next(&self.store) {
-            model.used[axis as usize] = true;
-            let stored = &mut model.cells[axis as usize * QUANTITIES * cells..][..QUANTITIES * cells];
-            let view = self.view(term, row);
-            for (index, block) in self.store.blocks(row).iter().enumerate() {
+        Some(result.value)
+    }
+
+    #[inline(always)]
+    fn export(&self, (term, value): Operand<'_, 'a, V>, model: StoredMut<'_>) {
+        let (cells, map, sliced) = (self.cells, term.map(), value.state.get() == State::Sliced);
+        model.header.sliced = sliced;
+        if self.rules == RuleSet::Paper && term.is_tame() {
+            let sum = if value.count.get() == 1 { value.sum() } else { Total::of(value).range() };
+            model.header.range = Interval::spanning(map.within(Interval::ENTIRE).apply(sum.cells(0.0)));
+        }
+        for row in value.rows() {
+            model.used[row.axis.get()] = true;
+            let stored = &mut model.cells[row.axis.get() * QUANTITIES * cells..][..QUANTITIES * cells];
+            let view = term.view(row);
+            for (index, block) in row.blocks.iter().enumerate() {
                 // Only a tame value has views, and a wild one has no span to pad by.
-                let Lines { at, slope } = if term.is_identity() { block.lines } else { view.lines(block) };
+                let Lines { at, slope } = if term.is_identity() { block.lines() } else { view.lines(block) };
                 let first = index * V::WIDTH;
                 put(stored, cells, 0, first, at);
-                if tight {
+                if self.is_tight() {
                     put(stored, cells, 2, first, slope);
                 }
-                if model.header.sliced {
-                    put(stored, cells, 4, first, term.map(block.slice));
+                if sliced {
+                    put(stored, cells, 4, first, map.apply(block.slice.get()));
                 }
             }
         }

@@ -4,44 +4,81 @@
 use crate::bound::Bound;
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes};
-use crate::row::{Block, END, FLOOR, Lines, Row, TAME, Value};
+use crate::row::{Block, FLOOR, Lines, Row, TAME, Value};
 
 /// With v the stored value, the node's is within `relative * |scale * v| + absolute` of
-/// `scale * v + offset`.
+/// `scale * v + offset`. `relative` stays below 0.01.
 #[derive(Clone, Copy)]
-pub(super) struct Term {
+pub(super) struct Term<'a, V> {
     pub(super) bound: Bound,
-    /// The stored value, or `END` if the bound is all there is.
-    pub(super) slot: u32,
+    /// `None` if the bound is all there is.
+    pub(super) value: Option<&'a Value<'a, V>>,
     pub(super) scale: f64,
     pub(super) offset: f64,
     pub(super) relative: f64,
     pub(super) absolute: f64,
-    /// Bounds the sum of the magnitudes of the viewed rows; infinite if the term is wild.
+    /// Bounds the sum of the magnitudes of the viewed rows, but for roundings. It is infinite if
+    /// the bound is not simple.
     pub(super) size: f64,
+    /// Whether it was made from an open sum, whose range may yet shrink.
+    pub(super) is_provisional: bool,
 }
 
-impl Term {
+/// A term that has rows, with its value.
+pub(super) type Operand<'t, 'a, V> = (&'t Term<'a, V>, &'a Value<'a, V>);
+
+impl<'a, V: Lanes> Term<'a, V> {
     #[inline(always)]
     pub(super) fn rowless(bound: Bound) -> Self {
-        let size = if bound.range.is_empty() { f64::INFINITY } else { bound.range.magnitude() };
-        Self::of(bound, END, size)
+        Self {
+            bound,
+            value: None,
+            scale: 1.0,
+            offset: 0.0,
+            relative: 0.0,
+            absolute: 0.0,
+            size: bound.range.magnitude(),
+            is_provisional: false,
+        }
+        .checked()
     }
 
+    /// The term of a rule's result, which knows its own range, for a simple bound.
     #[inline(always)]
-    pub(super) fn of(bound: Bound, slot: u32, size: f64) -> Self {
-        Self { bound, slot, scale: 1.0, offset: 0.0, relative: 0.0, absolute: 0.0, size }
+    pub(super) fn of(mut bound: Bound, value: &'a Value<'a, V>) -> Self {
+        bound.range = value.range.get();
+        Self {
+            bound,
+            value: Some(value),
+            scale: 1.0,
+            offset: 0.0,
+            relative: 0.0,
+            absolute: 0.0,
+            size: value.size.get(),
+            is_provisional: false,
+        }
     }
 
+    /// Marks the term as wild if its bound is not simple.
     #[inline(always)]
-    pub(super) fn has_rows(&self) -> bool {
-        self.slot != END
+    pub(super) fn checked(self) -> Self {
+        Self { size: if self.bound.is_simple() { self.size } else { f64::INFINITY }, ..self }
     }
 
-    /// Whether the kernels may take it. A scale too small would hide an underflow from `FLOOR`.
+    /// Whether the kernels may take it.
     #[inline(always)]
     pub(super) fn is_tame(&self) -> bool {
-        self.size <= TAME && (1.0 / TAME..=TAME).contains(&self.scale.abs()) && self.bound.is_simple()
+        self.size <= TAME
+    }
+
+    #[inline(always)]
+    pub(super) fn row_count(&self) -> usize {
+        self.value.map_or(0, |value| value.count.get())
+    }
+
+    #[inline(always)]
+    pub(super) fn negated(&self) -> Self {
+        Self { bound: self.bound.negated(), scale: -self.scale, offset: -self.offset, ..*self }
     }
 
     /// The term plus a number within `radius` of `middle`, rounded. The sum's rounding is at most
@@ -52,26 +89,26 @@ impl Term {
         Self {
             bound,
             offset,
-            relative: self.relative * (1.0 + 2.0 * EPS) + EPS,
+            relative: self.relative + EPS,
             absolute: (self.absolute + radius) * (1.0 + 4.0 * EPS) + 2.0 * EPS * offset.abs(),
-            size: self.size + middle.abs() + radius,
+            size: self.size + (middle.abs() + radius),
             ..*self
         }
     }
 
     /// The term times a number within the share `spread` of `factor`, rounded. 2 `EPS` cover that
-    /// rounding and those of the new scale and offset.
+    /// rounding and those of the new scale and offset; `FLOOR` covers their underflow.
     #[inline(always)]
     pub(super) fn scaled(&self, bound: Bound, factor: f64, spread: f64) -> Self {
-        let (error, offset) = (spread + 2.0 * EPS, self.offset * factor);
-        let growth = 1.0 + error + 4.0 * EPS;
+        let (error, offset) = (1.02 * spread + 2.0 * EPS, self.offset * factor);
+        let growth = factor.abs() * (1.0 + 2.0 * EPS + error);
         Self {
             bound,
             scale: self.scale * factor,
             offset,
-            relative: self.relative * growth + error * growth,
-            absolute: (self.absolute * factor.abs() + error * offset.abs()) * growth + FLOOR,
-            size: self.size * factor.abs() * growth,
+            relative: self.relative + error,
+            absolute: self.absolute * growth + (error * offset.abs() + FLOOR),
+            size: self.size * growth + FLOOR,
             ..*self
         }
     }
@@ -82,55 +119,122 @@ impl Term {
         self.relative == 0.0
     }
 
-    /// Enclosures of the node from enclosures of the stored value, kept within the bound. The
-    /// extra 2 `EPS` cover the roundings here.
+    /// Takes enclosures of the stored value to enclosures of the node. The extra 2 `EPS` cover the
+    /// roundings in `Map::apply`.
     #[inline(always)]
-    pub(super) fn map<V: Lanes>(&self, cells: Cells<V>) -> Cells<V> {
-        let Interval { lo, hi } = self.bound.range;
-        if self.is_identity() {
-            return cells.clamp(lo, hi);
+    pub(super) fn map(&self) -> Map {
+        let absolute = self.absolute + 2.0 * EPS * self.offset.abs() + FLOOR;
+        let shift = Interval::of(self.offset - absolute, self.offset + absolute);
+        Map {
+            is_identity: self.is_identity(),
+            scale: self.scale,
+            relative: self.relative + 2.0 * EPS,
+            shift,
+            range: self.bound.range,
         }
-        let Cells { lo: below, hi: above } = cells.oriented(self.scale);
-        let (relative, absolute) = (self.relative + 2.0 * EPS, self.absolute + 2.0 * EPS * self.offset.abs() + FLOOR);
-        Cells::new(
-            below + below.abs().scale_add(-relative, self.offset - absolute),
-            above + above.abs().scale_add(relative, self.offset + absolute),
-        )
-        .clamp(lo, hi)
     }
 
     /// One row as the node sees it. The first takes the offset and the absolute error. The extra
     /// `EPS`s cover the roundings of the lines and of both spans.
     #[inline(always)]
-    pub(super) fn view(&self, value: &Value, index: u32, row: &Row) -> RowView {
+    pub(super) fn view(&self, row: &Row<'a, V>) -> RowView<'a, V> {
+        let is_first = self.value.is_some_and(|value| core::ptr::eq(value.head.get(), row));
         let (offset, absolute) =
-            if index == value.head { (self.offset, self.absolute + 3.0 * EPS * self.offset.abs()) } else { (0.0, 0.0) };
-        let span = row.span.cells(0.0).oriented(self.scale);
-        let pad = (self.relative + 4.0 * EPS) * span.magnitude() + absolute + FLOOR;
+            if is_first { (self.offset, self.absolute + 3.0 * EPS * self.offset.abs()) } else { (0.0, 0.0) };
+        let span = row.span.get().cells(0.0).oriented(self.scale);
+        let pad = (self.relative + 4.0 * EPS) * span.magnitude() + (absolute + FLOOR);
         let shift = Interval::of(offset - pad, offset + pad);
-        let span = Interval::of(span.lo + shift.lo, span.hi + shift.hi);
-        RowView { index, scale: self.scale, shift, span }
+        RowView {
+            blocks: row.blocks,
+            scale: self.scale,
+            shift,
+            span: Interval::of(span.lo + shift.lo, span.hi + shift.hi),
+        }
+    }
+
+    /// As `view`; a term without the row is zero there.
+    #[inline(always)]
+    pub(super) fn view_or_zero(&self, row: Option<&Row<'a, V>>) -> RowView<'a, V> {
+        let zero = Interval::of(0.0, 0.0);
+        match row {
+            Some(row) => self.view(row),
+            None => RowView { blocks: &[], scale: 0.0, shift: zero, span: zero },
+        }
+    }
+
+    /// The sums of the middles and of the radii of the viewed rows.
+    #[inline(always)]
+    pub(super) fn extent(&self, value: &Value<'a, V>) -> (f64, f64) {
+        let (mut middle, mut radius) = (0.0, 0.0);
+        for row in value.rows() {
+            let view = self.view(row);
+            (middle, radius) = (middle + view.middle(), radius + view.radius());
+        }
+        (middle, radius)
+    }
+}
+
+/// A term's affine map, with its errors and its bound.
+#[derive(Clone, Copy)]
+pub(super) struct Map {
+    is_identity: bool,
+    scale: f64,
+    relative: f64,
+    shift: Interval,
+    pub(super) range: Interval,
+}
+
+impl Map {
+    #[inline(always)]
+    pub(super) fn within(self, range: Interval) -> Self {
+        Self { range, ..self }
+    }
+
+    #[inline(always)]
+    pub(super) fn apply<V: Lanes>(&self, mut cells: Cells<V>) -> Cells<V> {
+        if !self.is_identity {
+            let Cells { lo, hi } = cells.oriented(self.scale);
+            cells = Cells::new(
+                lo + lo.abs().scale_add(-self.relative, self.shift.lo),
+                hi + hi.abs().scale_add(self.relative, self.shift.hi),
+            );
+        }
+        cells.clamp(self.range.lo, self.range.hi)
+    }
+
+    /// A block of the term's slices. A term without the row supplies its bound.
+    #[inline(always)]
+    pub(super) fn slices<V: Lanes>(&self, unit: V, view: &RowView<'_, V>, index: usize) -> Cells<V> {
+        match view.blocks.get(index) {
+            Some(block) => self.apply(block.slice.get()),
+            None => self.range.cells(unit),
+        }
     }
 }
 
 /// A row under a term's affine map.
 #[derive(Clone, Copy)]
-pub(super) struct RowView {
-    pub(super) index: u32,
+pub(super) struct RowView<'a, V> {
+    pub(super) blocks: &'a [Block<V>],
     scale: f64,
     shift: Interval,
-    /// The range of the lines, to within 2 `EPS` of the term's size. It is never a point.
+    /// The range of the lines, to within 2 `EPS` of its magnitude. A row's is never a point.
     pub(super) span: Interval,
 }
 
-impl RowView {
-    /// The row of a value that does not depend on the axis.
-    pub(super) const ABSENT: Self =
-        Self { index: END, scale: 0.0, shift: Interval::of(0.0, 0.0), span: Interval::of(0.0, 0.0) };
-
+impl<V: Lanes> RowView<'_, V> {
     #[inline(always)]
-    pub(super) fn lines<V: Lanes>(&self, block: &Block<V>) -> Lines<V> {
-        block.lines.scale(self.scale).shift(self.shift.lo, self.shift.hi)
+    pub(super) fn lines(&self, block: &Block<V>) -> Lines<V> {
+        block.lines().scale(self.scale).shift(self.shift.lo, self.shift.hi)
+    }
+
+    /// The lines of a block of a row that may be absent.
+    #[inline(always)]
+    pub(super) fn lines_at(&self, unit: V, index: usize) -> Lines<V> {
+        match self.blocks.get(index) {
+            Some(block) => self.lines(block),
+            None => Lines::flat(Cells::splat(unit, 0.0, 0.0)),
+        }
     }
 
     #[inline(always)]

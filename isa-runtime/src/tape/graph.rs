@@ -53,8 +53,11 @@ pub(crate) struct Node {
     site: &'static core::panic::Location<'static>,
     /// The node that has the same value and assumes nothing.
     pub(super) origin: u32,
-    /// The previous node of the same hash, or 0.
+    /// While recording, the previous node of the same hash, or 0.
     previous: u32,
+    /// After recording, how many operands and results are this node. A node that no result
+    /// depends on has none.
+    pub(crate) readers: u32,
 }
 
 impl Node {
@@ -116,9 +119,7 @@ impl<'a> Graph<'a> {
     /// Adds a finished model, before any operation.
     pub(crate) fn import(&mut self, bound: Bound, undefined: Option<Undefined>) -> Var {
         let fault = if undefined.is_some() { self.nodes.len() as u32 } else { 0 };
-        let mut bound = bound;
-        bound.fault = fault;
-        self.leaf(Op::Import, bound, undefined.unwrap_or(self.label))
+        self.leaf(Op::Import, bound.with_fault(fault), undefined.unwrap_or(self.label))
     }
 
     #[inline(always)]
@@ -127,7 +128,7 @@ impl<'a> Graph<'a> {
             return Var::NEVER;
         }
         let (Undefined { operation, site }, origin) = (label, self.nodes.len() as u32);
-        self.nodes.push(Node { op, constant: 0.0, operands: [0; 3], operation, site, origin, previous: 0 });
+        self.nodes.push(Node { op, constant: 0.0, operands: [0; 3], operation, site, origin, previous: 0, readers: 0 });
         self.bounds.push(bound);
         Var::at(origin)
     }
@@ -173,7 +174,7 @@ impl<'a> Graph<'a> {
             return Var::NEVER;
         }
         let origin = self.nodes.len() as u32;
-        self.nodes.push(Node { op, constant, operands, operation, site, origin, previous });
+        self.nodes.push(Node { op, constant, operands, operation, site, origin, previous, readers: 0 });
         self.buckets[bucket] = origin;
         Var::at(origin)
     }
@@ -210,6 +211,25 @@ impl<'a> Graph<'a> {
             self.bounds.push(bound);
         }
         self.bounds[wanted]
+    }
+
+    /// Ends the recording: counts each node's readers, given the results.
+    pub(crate) fn count_readers(&mut self, results: &[u32]) {
+        let nodes = &mut self.nodes[..];
+        for &result in results.iter().chain([&self.failures]) {
+            nodes[result as usize].readers += 1;
+        }
+        for index in (0..nodes.len()).rev() {
+            if let Node { readers: 1.., operands: [a, b, c], .. } = nodes[index] {
+                nodes[a as usize].readers += 1;
+                if b | c != 0 {
+                    nodes[b as usize].readers += 1;
+                    if c != 0 {
+                        nodes[c as usize].readers += 1;
+                    }
+                }
+            }
+        }
     }
 
     /// A node as a value, so that a constant is seen to be one.

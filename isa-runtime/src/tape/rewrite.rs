@@ -52,7 +52,7 @@ impl Graph<'_> {
             (None, Some(y)) if y == 0.0 && y.is_sign_negative() => a,
             (x, Some(y)) if y.is_finite() => x
                 .filter(|x| x.is_finite())
-                .and_then(|x| exact(Interval::from(x).plus(y.into())))
+                .and_then(|x| exact(Interval::from(x).plus(0.0, y.into())))
                 .unwrap_or_else(|| self.with_constant(Op::Offset, a, y)),
             _ => self.with_both(Op::Add, a, b),
         }

@@ -10,14 +10,18 @@ use crate::bound::{Bound, Course};
 use crate::elementary;
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Lanes, greater};
-use crate::row::TAME;
+use crate::row::{FLOOR, TAME};
+use crate::rules::term::Operand;
 use core::f64::consts::FRAC_PI_2;
 
 /// Exceeds the roundings of a million rows, and the error of an atom's curvature.
 const MARGIN: f64 = 1.0 + 1e-9;
 
+/// All that Algorithm 1 needs, but for the central points, which are left in the operand's rows.
 pub(super) struct Expansion {
-    kind: Kind,
+    /// Bounds the roundings of ω and of each ω − a_i + A_i, which are sums of up to n + 2 numbers.
+    /// Each span counts as that much wider.
+    pub(super) blur: f64,
     /// [λ, μ], padded: it holds every argument that Algorithm 1 gives to g.
     pub(super) reach: Interval,
     pub(super) omega: f64,
@@ -29,95 +33,122 @@ pub(super) struct Expansion {
     pub(super) remainder: f64,
 }
 
-/// Σ_{i<j} s_i s_j.
-#[inline(always)]
-fn pairs(terms: impl Iterator<Item = f64>) -> f64 {
-    terms.fold((0.0, 0.0), |(pairs, sum), s| (pairs + s * sum, sum + s)).0
+/// Σ s_i, Σ_{i<j} s_i s_j and Π (1 + s_i) − Σ s_i − 1.
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    sum: f64,
+    pairs: f64,
+    excess: f64,
 }
 
-/// Π (1 + s_i) − Σ s_i − 1.
-#[inline(always)]
-fn excess(terms: impl Iterator<Item = f64>) -> f64 {
-    terms.fold((0.0, 0.0), |(excess, sum), s| (excess + s * (sum + excess), sum + s)).0
+impl Sums {
+    #[inline(always)]
+    fn with(self, s: f64) -> Self {
+        Self { sum: self.sum + s, pairs: self.pairs + s * self.sum, excess: self.excess + s * (self.sum + self.excess) }
+    }
 }
 
 impl Expansion {
-    /// `blur` bounds how far the computed ω is from the sum of the central points, and each span
-    /// counts as that much wider. There is none where the published rule is undefined, or where an
-    /// atom that the table lacks would get a remainder wider than `image`, its plain enclosure.
+    /// The expansion of the identity round the rows' middles, and the sums of their radii.
     #[inline(always)]
-    pub(super) fn new<I>(
-        unit: impl Lanes,
-        atom: Unary,
-        spans: impl Fn() -> I,
-        blur: f64,
-        image: Interval,
-    ) -> Option<Self>
-    where
-        I: Iterator<Item = Interval>,
-    {
-        let (lambda, mu, count) =
-            spans().fold((0.0, 0.0, 0.0), |(lo, hi, count), span| (lo + span.lo, hi + span.hi, count + 1.0));
-        let reach = Interval::of(lambda - (count + 2.0) * blur, mu + (count + 2.0) * blur);
-        let (on_reach, Course::Curved(defined)) = Bound::of(reach).survey(unit, atom, 1) else { return None };
-        let height = on_reach.range.magnitude();
-        if defined != reach || !(height <= TAME) {
+    fn centred<'a, V: Lanes>((a, value): Operand<'_, 'a, V>) -> (Self, Sums) {
+        let blur = f64::from(value.count.get() as u32 + 4) * EPS * a.size + FLOOR;
+        let (mut omega, mut radii) = (0.0, Sums::default());
+        for row in value.rows() {
+            let view = a.view(row);
+            row.centre.set(view.middle());
+            (omega, radii) = (omega + view.middle(), radii.with(view.radius() + 2.0 * blur));
+        }
+        let reach = Interval::of(omega - radii.sum, omega + radii.sum);
+        (Self { blur, reach, omega, value: omega, error: 0.0, height: reach.magnitude(), remainder: 0.0 }, radii)
+    }
+
+    #[inline(always)]
+    pub(super) fn of_square<'a, V: Lanes>(a: Operand<'_, 'a, V>) -> Self {
+        let (it, radii) = Self::centred(a);
+        let height = it.height * it.height;
+        Self {
+            value: it.omega * it.omega,
+            error: 2.0 * EPS * height,
+            height,
+            remainder: 2.0 * MARGIN * radii.pairs,
+            ..it
+        }
+    }
+
+    /// There is none where the published rule is undefined, or where an atom that the table lacks
+    /// would get a remainder wider than `image`, its plain enclosure.
+    #[inline(always)]
+    pub(super) fn new<'a, V: Lanes>(unit: V, atom: Unary, a: Operand<'_, 'a, V>, image: Interval) -> Option<Self> {
+        let (mut it, sums) = Self::centred(a);
+        let (on_reach, Course::Curved(defined)) = Bound::of(it.reach).survey(unit, atom, 1) else { return None };
+        let outline = atom.outline(it.reach, on_reach.range);
+        (it.height, it.error) = (on_reach.range.magnitude(), outline.error);
+        if defined != it.reach || !(it.height <= TAME) {
             return None;
         }
-        let outline = atom.outline(reach, on_reach.range);
-        let mut it =
-            Self { kind: atom.kind, reach, omega: 0.0, value: 0.0, error: outline.error, height, remainder: 0.0 };
-        it.omega = spans().map(|span| it.centre(span)).sum();
-        let omega = it.omega;
-        it.value = atom.values(omega, omega).0;
-        let radii = || spans().map(|span| 0.5 * (span.hi - span.lo) + 2.0 * blur);
-
+        let (omega, blur) = (it.omega, it.blur);
+        let radii = || a.1.rows().map(|row| a.0.view(row).radius() + 2.0 * blur);
+        let excess = |s: &dyn Fn(f64) -> f64| radii().map(s).fold(Sums::default(), Sums::with).excess;
         let remainder = match atom.kind {
-            Kind::Square => 2.0 * pairs(radii()),
-            Kind::Monomial if atom.parameter == 2.0 => 2.0 * pairs(radii()),
-            Kind::Recip => it.inverse_remainder(spans, blur),
-            Kind::Exp => {
-                // s_i = tanh of the radius; the central point's error moves it by twice as much.
-                let slip = 4.0 * (blur + 8.0 * EPS);
-                (slip < 1e-3).then(|| (it.value + it.error) * excess(radii().map(|s| elementary::tanh(s) + slip)))?
-            }
+            Kind::Monomial if atom.parameter == 2.0 => 2.0 * sums.pairs,
+            Kind::Recip => it.inverse_remainder(a),
+            Kind::Exp => it.exponential_remainder(unit, a)?,
             Kind::Ln => {
-                let ratio = omega * excess(radii().map(|s| s / omega)) / reach.lo * MARGIN;
+                let ratio = omega * excess(&|s| s / omega) / it.reach.lo * MARGIN;
                 (ratio < 1.0).then(|| -libm::log1p(-ratio))?
             }
             Kind::Sin | Kind::Cos => {
-                let chords = radii().map(|s| 2.0 * elementary::sin((0.5 * s).min(FRAC_PI_2)));
-                (elementary::sin(omega).abs() + elementary::cos(omega).abs()) * excess(chords)
+                let amplitude = elementary::sin(omega).abs() + elementary::cos(omega).abs();
+                amplitude * excess(&|s| 2.0 * elementary::sin((0.5 * s).min(FRAC_PI_2)))
             }
             Kind::Tan => tangent_remainder(omega, radii, blur),
             // The mixed second difference over δ_i and δ_j is g″(ξ) δ_i δ_j.
-            _ => Some(outline.curvature.magnitude() * pairs(radii())).filter(|&r| 2.0 * r <= image.hi - image.lo)?,
+            _ => Some(outline.curvature.magnitude() * sums.pairs).filter(|&r| 2.0 * r <= image.hi - image.lo)?,
         };
-        it.remainder = remainder * MARGIN;
+        it.value = atom.values(it.omega, it.omega).0;
+        it.remainder = MARGIN * if atom.kind == Kind::Exp { (it.value + it.error) * remainder } else { remainder };
         (it.remainder <= TAME).then_some(it)
     }
 
-    /// The central point of a row.
+    /// The remainder over e^ω. With q = e^(L − U), the central point is U + ln((1 + q) / 2), and
+    /// s = (1 − q) / (1 + q). An error in the point moves s by at most twice as much.
     #[inline(always)]
-    pub(super) fn centre(&self, span: Interval) -> f64 {
-        let Interval { lo, hi } = span;
-        let centre = match self.kind {
-            Kind::Recip => lo + (hi - lo) * (self.reach.lo / (self.reach.lo + self.reach.hi)),
-            Kind::Exp => hi + elementary::ln(0.5 + 0.5 * elementary::exp(lo - hi)),
-            _ => 0.5 * (lo + hi),
-        };
-        Lanes::clamp(centre, lo, hi)
+    fn exponential_remainder<'a, V: Lanes>(&mut self, unit: V, (a, value): Operand<'_, 'a, V>) -> Option<f64> {
+        let slip = 8.0 * (self.blur + 8.0 * EPS);
+        let (mut sums, mut rows) = (Sums::default(), value.rows());
+        self.omega = 0.0;
+        for _ in 0..value.count.get().div_ceil(V::WIDTH) {
+            let mut widths = unit.splat(0.0);
+            for (lane, row) in widths.lanes_mut().iter_mut().zip(rows.clone()) {
+                *lane = -2.0 * a.view(row).radius();
+            }
+            let q = elementary::exp(widths);
+            let (drops, s) = (elementary::ln(q.scale_add(0.5, 0.5)), (-q + 1.0) / (q + 1.0) + slip);
+            for ((drop, s), row) in drops.lanes().iter().zip(s.lanes()).zip(&mut rows) {
+                row.centre.set(a.view(row).span.hi + drop);
+                (self.omega, sums) = (self.omega + row.centre.get(), sums.with(*s));
+            }
+        }
+        (slip < 1e-3).then_some(sums.excess)
     }
 
     /// The defect is Σ δ_i / (ω + δ_i) × (Σ_{k≠i} δ_k) / (ω (ω + Σ δ)). Negative values mirror
     /// positive ones.
     #[inline(always)]
-    fn inverse_remainder<I: Iterator<Item = Interval>>(&self, spans: impl Fn() -> I, blur: f64) -> f64 {
+    fn inverse_remainder<'a, V: Lanes>(&mut self, (a, value): Operand<'_, 'a, V>) -> f64 {
+        let (share, blur) = (self.reach.lo / (self.reach.lo + self.reach.hi), self.blur);
+        self.omega = 0.0;
+        for row in value.rows() {
+            let span = a.view(row).span;
+            row.centre.set(span.lo + (span.hi - span.lo) * share);
+            self.omega += row.centre.get();
+        }
         let (omega, nearest) = (self.omega.abs(), self.reach.absolute().lo);
         let (mut weighted, mut ratios, mut reaches) = (0.0, 0.0, 0.0);
-        for span in spans() {
-            let centre = self.centre(span);
-            let (down, up) = (centre - span.lo + blur, span.hi - centre + blur);
+        for row in value.rows() {
+            let span = a.view(row).span;
+            let (down, up) = (row.centre.get() - span.lo + blur, span.hi - row.centre.get() + blur);
             let (inward, outward) = if self.omega > 0.0 { (down, up) } else { (up, down) };
             let s = greater(inward / greater(omega - inward - blur, nearest), outward / (omega + outward));
             let reach = greater(down, up);
@@ -131,13 +162,13 @@ impl Expansion {
 /// 1 + tan(ω + S_i) tan(ω + Σ), as it does here.
 fn tangent_remainder<I: Iterator<Item = f64>>(omega: f64, radii: impl Fn() -> I, blur: f64) -> f64 {
     let tangent = |centre: f64, radius: f64| {
-        let around = Interval::from(centre).plus(Interval::of(-radius - blur, radius + blur));
+        let around = Interval::from(centre).plus(0.0, Interval::of(-radius - blur, radius + blur));
         Bound::of(around).unary(0.0, Unary { kind: Kind::Tan, parameter: 0.0 }, 1).range
     };
     let steep = |radius: f64| tangent(0.0, radius).hi;
     let sigma: f64 = radii().sum();
     let (at_omega, whole) = (tangent(omega, 0.0), tangent(omega, sigma));
-    let bracket = |tangent: Interval| tangent.times(0.0, whole).plus(1.0.into()).magnitude();
+    let bracket = |tangent: Interval| tangent.times(0.0, whole).plus(0.0, 1.0.into()).magnitude();
     let (mut chain, mut singles, mut before) = (0.0, 0.0, 0.0);
     for s in radii() {
         chain += steep(s) * steep(before) * steep(before + s);

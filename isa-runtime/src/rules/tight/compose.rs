@@ -4,12 +4,13 @@
 //! Chachuat, Houska, Villanueva and Zha) where g is convex or concave on the bound, and otherwise
 //! from one straight line with a constant error.
 
-use crate::atom::{Curve, DERIVATIVE_ERROR, Outline, Unary};
-use crate::bound::Bound;
+use super::sides::Writer;
+use crate::atom::{Curve, DERIVATIVE_ERROR, Outline};
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes, greater};
-use crate::row::{END, FLOOR, Grid, Lines, State, TAME};
-use crate::rules::{Engine, Term};
+use crate::row::{FLOOR, Grid, Lines, State, TAME, Value};
+use crate::rules::term::Operand;
+use crate::rules::{Engine, kernel};
 
 /// The pieces of the bound on which a straight line's error is measured.
 const PIECES: usize = 16;
@@ -53,34 +54,35 @@ impl<C: Curve> Convex<C> {
     }
 }
 
-impl<V: Lanes> Engine<'_, V> {
+impl<'a, V: Lanes> Engine<'a, V> {
+    /// `argument` is the part of the operand's bound in the atom's domain. The slices are exact
+    /// images, so the lines cannot tighten them or the range.
     #[inline(always)]
     pub(in crate::rules) fn tight_compose(
-        &mut self,
+        &self,
         curve: impl Curve,
-        atom: Unary,
-        a: &Term,
+        (a, value): Operand<'_, 'a, V>,
         argument: Interval,
-        bound: Bound,
-    ) -> Term {
-        let a = Term { bound: Bound::of(argument), ..*a };
-        let slot = self.store.create(State::Sliced);
-        let (mut rows, mut row) = (self.store.union([a.slot]), END);
-        while let Some((axis, [source])) = rows.next(&self.store) {
-            row = self.store.insert(slot, row, axis);
-            for index in 0..self.store.stride {
-                let slice = curve.image(self.slices(&a, source, index));
-                self.store.block_mut(row, index).slice = slice.clamp(bound.range.lo, bound.range.hi);
+        range: Interval,
+    ) -> &'a Value<'a, V> {
+        let (mut result, map) = (self.store.builder(State::Sliced), a.map().within(argument));
+        for source in value.rows() {
+            for (to, from) in result.push(source.axis.get()).blocks.iter().zip(source.blocks) {
+                to.slice.set(curve.image(map.apply(from.slice.get())));
             }
         }
 
-        let outline = atom.outline(argument, bound.range);
+        let (result, outline) = (result.value, curve.outline(argument, range));
         let means = match self.convex(curve, &outline, argument) {
-            Some(convex) => self.compose_convex(slot, &convex, &outline, &a, bound.range.magnitude()),
-            None => self.compose_straight(slot, curve, &a, argument, bound.range),
+            Some(convex) => self.compose_convex(result, &convex, &outline, (a, value), range.magnitude()),
+            None => kernel!(self, self.compose_straight(result, curve, (a, value), argument, range)),
         };
-        self.flatten(slot, means, bound.range);
-        self.seal(slot, bound)
+        self.flatten(result, means, range);
+        result.range.set(range);
+        if !Self::weigh(result) {
+            self.seal_slices(result, range);
+        }
+        result
     }
 
     /// g as a convex function, if it or its negative is one, with finite slopes and a known minimum.
@@ -92,12 +94,12 @@ impl<V: Lanes> Engine<'_, V> {
             _ => return None,
         };
         let (ends, slopes) = if V::WIDTH == 1 {
-            let (lo, hi) = (curve.tangent(self.zero.splat(argument.lo)), curve.tangent(self.zero.splat(argument.hi)));
+            let (lo, hi) = (curve.tangent(self.unit.splat(argument.lo)), curve.tangent(self.unit.splat(argument.hi)));
             (Cells::new(lo.0.lanes()[0], hi.0.lanes()[0]), Cells::new(lo.1.lanes()[0], hi.1.lanes()[0]))
         } else {
-            let first = self.zero.count_from(0).le(self.zero);
+            let first = self.unit.count_from(0).le(self.zero());
             let (g, slope) =
-                curve.tangent(V::select(first, self.zero.splat(argument.lo), self.zero.splat(argument.hi)));
+                curve.tangent(V::select(first, self.unit.splat(argument.lo), self.unit.splat(argument.hi)));
             (Cells::new(g.lanes()[0], g.lanes()[1]), Cells::new(slope.lanes()[0], slope.lanes()[1]))
         };
         let (ends, slopes) =
@@ -122,40 +124,39 @@ impl<V: Lanes> Engine<'_, V> {
     /// this at μ; where it does both, add the two.
     #[inline(always)]
     fn compose_convex<C: Curve>(
-        &mut self,
-        slot: u32,
+        &self,
+        result: &Value<'a, V>,
         h: &Convex<C>,
         outline: &Outline,
-        a: &Term,
+        (a, value): Operand<'_, 'a, V>,
         height: f64,
     ) -> Interval {
-        let (middle, radius) = self.extent(a);
+        let (middle, radius) = a.extent(value);
         let (lambda, mu) = (middle - radius, middle + radius);
         let (rises, falls) = (h.slopes.hi > 0.0, h.slopes.lo < 0.0);
         let (foot, least) = match (rises, falls) {
-            (true, true) => (0.0, h.curve.values(self.zero, self.zero).0.lanes()[0]),
+            (true, true) => (0.0, h.curve.values(self.zero(), self.zero()).0.lanes()[0]),
             (false, true) => (h.argument.hi, h.ends.hi),
             _ => (h.argument.lo, h.ends.lo),
         };
         // An argument is off by (count + 8) `EPS` of the size, and a slope by `DERIVATIVE_ERROR`
         // over up to twice the radius; h passes both on by its steepest slope. Each row has that,
         // the atom's error and eight more roundings, in each of two parts.
-        let count = self.row_count(a) as f64;
+        let count = f64::from(value.count.get() as u32);
         let steepest = greater(-h.slopes.lo, h.slopes.hi);
         let drift = (count + 8.0) * EPS * a.size + 4.0 * DERIVATIVE_ERROR * radius;
         let mut pad = 2.0 * (count + 1.0) * (steepest * drift + 2.0 * outline.error + 4.0 * EPS * height) + FLOOR;
         let mut constant = least;
 
-        let mut total = Cells::new(self.zero, self.zero);
-        let mut axes = self.store.union([a.slot, slot]);
-        while let Some((_, [source, row])) = axes.next(&self.store) {
-            let view = self.view(a, source);
+        let mut writer = Writer::new(self.unit);
+        for (row, source) in result.rows().zip(value.rows()) {
+            let view = a.view(source);
             let (share, stretch) = (0.5 * view.radius() / radius, radius / view.radius());
-            for index in 0..self.store.stride {
-                let Lines { at, slope } = self.lines(&view, index);
+            for (to, from) in row.blocks.iter().zip(source.blocks) {
+                let Lines { at, slope } = view.lines(from);
                 let (from_lo, from_hi) = (at.shift(-view.span.lo, -view.span.lo), at.hi - view.span.hi);
-                let mut below = (self.zero.splat(constant - pad), self.zero);
-                let mut above = (self.zero.splat(f64::NEG_INFINITY), self.zero.splat(f64::NEG_INFINITY));
+                let mut below = (self.unit.splat(constant - pad), self.zero());
+                let mut above = (self.unit.splat(f64::NEG_INFINITY), self.unit.splat(f64::NEG_INFINITY));
                 if rises || !falls {
                     above = h.along(from_lo.hi.scale_add(stretch, lambda), slope.hi * stretch);
                     let part = h.support(Interval::of(foot, h.argument.hi), foot, least, from_lo.lo + lambda, slope.lo);
@@ -169,30 +170,30 @@ impl<V: Lanes> Engine<'_, V> {
                 }
                 let at = Cells::new(below.0, (above.1 + above.0).scale_add(share, pad));
                 let lines = Lines { at, slope: Cells::new(below.1, (above.1 - above.0) * share) }.scale(h.sign);
-                self.store.block_mut(row, index).lines = lines;
-                total = total.plus(lines.at);
+                writer.write(to, lines);
             }
+            writer.end_row(row);
             (constant, pad) = (0.0, 0.0);
         }
-        self.mean_of(total)
+        writer.means(self.store.stride)
     }
 
     /// g(v) ∈ k v + error on the bound, where the error is measured from the chords of `PIECES`.
     #[inline(always)]
     fn compose_straight(
-        &mut self,
-        slot: u32,
+        &self,
+        result: &Value<'a, V>,
         curve: impl Curve,
-        a: &Term,
+        (a, value): Operand<'_, 'a, V>,
         argument: Interval,
         range: Interval,
     ) -> Interval {
         let (grid, centre) = (Grid::new(argument, PIECES), argument.middle());
-        let (start, end) = curve.values(self.zero.splat(argument.lo), self.zero.splat(argument.hi));
+        let (start, end) = curve.values(self.unit.splat(argument.lo), self.unit.splat(argument.hi));
         let k = (end.lanes()[0] - start.lanes()[0]) / (argument.hi - argument.lo + FLOOR);
-        let mut hull = Cells::empty(self.zero);
+        let mut hull = Cells::empty(self.unit);
         for first in (0..PIECES).step_by(V::WIDTH) {
-            let v = grid.cells(self.zero, first);
+            let v = grid.cells(self.unit, first);
             let (chord, line) = (curve.chord(v), v.shift(-centre, -centre));
             let sloped = Cells::between(chord.start - line.lo * k, chord.end - line.hi * k).plus(chord.off);
             hull = hull.hull(Lines::flat(sloped).or_flat(chord.image.plus(line.scale(-k))).at);
@@ -202,17 +203,16 @@ impl<V: Lanes> Engine<'_, V> {
         let error = Interval::spanning(hull);
         let mut shift = Interval::of(error.lo - k * centre - pad, error.hi - k * centre + pad);
 
-        let mut total = Cells::new(self.zero, self.zero);
-        let mut axes = self.store.union([a.slot, slot]);
-        while let Some((_, [source, row])) = axes.next(&self.store) {
-            let view = self.view(a, source);
-            for index in 0..self.store.stride {
-                let lines = self.lines(&view, index).scale(k).shift(shift.lo, shift.hi);
-                self.store.block_mut(row, index).lines = lines;
-                total = total.plus(lines.at);
+        let mut writer = Writer::new(self.unit);
+        for (row, source) in result.rows().zip(value.rows()) {
+            let view = a.view(source);
+            for (to, from) in row.blocks.iter().zip(source.blocks) {
+                let lines = view.lines(from).scale(k).shift(shift.lo, shift.hi);
+                writer.write(to, lines);
             }
+            writer.end_row(row);
             shift = Interval::of(0.0, 0.0);
         }
-        self.mean_of(total)
+        writer.means(self.store.stride)
     }
 }
