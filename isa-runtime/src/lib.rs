@@ -14,6 +14,8 @@ mod lanes;
 mod model;
 mod row;
 mod rules;
+#[cfg(feature = "std")]
+mod search;
 mod tape;
 mod undefined;
 
@@ -26,6 +28,8 @@ pub use interval::{Interval, IntervalError};
 pub use isa_macros::enclose;
 pub use model::{IsModel, Operand};
 pub use rules::{Paper, Plain, Rules, Tight};
+#[cfg(feature = "std")]
+pub use search::{Extent, Limits, Optimum, Paving, Progress, Proof, Search, Stop, Verdict};
 pub use undefined::Undefined;
 
 /// Calls a macro with the type parameters and field numbers of each tuple of up to eight.

@@ -1,6 +1,8 @@
 //! The finished model that users hold.
 
 mod arithmetic;
+#[cfg(feature = "std")]
+mod reading;
 mod record;
 
 pub use arithmetic::Operand;
@@ -108,7 +110,7 @@ impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> IsModel<N_VARS, N_SPLI
         })
     }
 
-    pub(crate) fn axes_in_use(&self) -> impl Iterator<Item = usize> + use<'_, N_VARS, N_SPLIT, R> {
+    fn axes_in_use(&self) -> impl Iterator<Item = usize> + use<'_, N_VARS, N_SPLIT, R> {
         (0..N_VARS).filter(|&axis| self.used[axis])
     }
 
@@ -121,18 +123,6 @@ impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> IsModel<N_VARS, N_SPLI
     fn stored_slice(&self, axis: usize, index: usize) -> Interval {
         let [.., lo, hi] = &self.rows[axis];
         if self.header.sliced { Interval::or_empty(lo[index], hi[index]) } else { Interval::ENTIRE }
-    }
-
-    /// The scalar bound, which is at least as tight as the range.
-    #[cfg(feature = "std")]
-    pub(crate) fn bound(&self) -> Interval {
-        self.header.bound.range
-    }
-
-    /// A row's quantities, if it is in use, and whether they include slices.
-    #[cfg(feature = "std")]
-    pub(crate) fn row(&self, axis: usize) -> Option<(&[[f64; N_SPLIT]; QUANTITIES], bool)> {
-        self.used[axis].then_some((&self.rows[axis], self.header.sliced))
     }
 }
 

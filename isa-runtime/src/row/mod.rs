@@ -1,8 +1,9 @@
 //! Rows: the part of a model that belongs to one variable, held a vector of cells at a time.
 //!
-//! Within a cell, t runs from −1 at its lower edge to 1 at its upper edge. A value lies between the
-//! sums, over its rows, of the lower and of the upper *lines* of the cells that hold the point. It
-//! also lies in the *slice* of each of those cells. Where a value is NaN, nothing is claimed.
+//! Within a cell, t runs from −1 at its lower edge to 1 at its upper edge. At a point, a value is a sum
+//! of one number for each of its rows, which lies between the lower and the upper *line* of the cell
+//! that holds the point. The value also lies in the *slice* of each of those cells. Where it is NaN,
+//! or lies in an arm that the point does not take, nothing is claimed.
 
 mod grid;
 mod store;

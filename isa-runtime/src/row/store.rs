@@ -15,8 +15,8 @@ pub(crate) struct Row<'a, V> {
     pub(crate) next: Link<'a, Self>,
     /// The range of the lines, to within one rounding. In an open sum, it is empty if unknown.
     pub(crate) span: Cell<Interval>,
-    /// Scratch for the rule that is reading the row: the point that it expands round.
-    pub(crate) centre: Cell<f64>,
+    /// A number that the rule at work keeps between two passes over the rows.
+    pub(crate) scratch: Cell<f64>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -157,7 +157,7 @@ impl<'a, V: Lanes> Store<'a, V> {
                     axis: Cell::new(0),
                     next: Cell::new(None),
                     span: Cell::new(Interval::EMPTY),
-                    centre: Cell::new(0.0),
+                    scratch: Cell::new(0.0),
                 })[0]
             },
         )

@@ -4,7 +4,7 @@
 use super::term::Operand;
 use super::{Engine, RuleSet, Term};
 use crate::interval::{Interval, round::EPS};
-use crate::lanes::{Cells, Lanes};
+use crate::lanes::{Cells, Lanes, greater};
 use crate::row::{Band, FLOOR, Grid, Lines, Row, State, TAME, Value};
 
 impl<'a, V: Lanes> Engine<'a, V> {
@@ -88,9 +88,11 @@ impl<'a, V: Lanes> Engine<'a, V> {
         source: &Row<'a, V>,
     ) -> &'a Row<'a, V> {
         let (scale, zero) = (term.scale, self.zero());
-        // The pad is for the difference between rounding the lines and rounding their span.
-        let span = source.span.get().cells(0.0).oriented(scale);
-        row.span.set(if NEW { Interval::spanning(span.widen(2.0 * EPS * span.magnitude())) } else { Interval::EMPTY });
+        row.span.set(if NEW {
+            Interval::spanning(source.span.get().cells(0.0).oriented(scale))
+        } else {
+            Interval::EMPTY
+        });
         if self.is_tight() {
             let inside = (term.offset - term.bound.range.lo, term.offset - term.bound.range.hi);
             for (to, from) in row.blocks.iter().zip(source.blocks) {
@@ -119,28 +121,30 @@ impl<'a, V: Lanes> Engine<'a, V> {
         term.is_provisional = false;
     }
 
-    /// The offset and the pad go into the first row, and the slices become absolute.
+    /// The offset goes into the first row, and the slices become absolute. Each row is padded for
+    /// its own roundings, so that its lines do not cross, and the first for all the other errors.
     #[inline(always)]
     fn close(&self, sum: &'a Value<'a, V>) {
         sum.state.set(if self.is_tight() { State::Sliced } else { State::Summands });
         // The roundings here are of numbers up to twice the size.
-        let (head, range, pad) = (sum.head.get(), sum.range.get(), sum.pad.get() + 4.0 * EPS * sum.size.get() + FLOOR);
-        let shift = Interval::of(sum.offset.get() - pad, sum.offset.get() + pad);
-        for block in head.blocks {
-            block.at.set(block.at.get().shift(shift.lo, shift.hi));
-        }
-        let (span, slack) = (head.span.get(), 2.0 * EPS * sum.size.get());
-        head.span.set(Interval::of(span.lo + (shift.lo - slack), span.hi + (shift.hi + slack)));
-
-        let (mut overlaps, mut size) = (false, 0.0);
+        let (range, pad) = (sum.range.get(), sum.pad.get() + 4.0 * EPS * sum.size.get() + FLOOR);
+        let (mut offset, mut least_pad, mut overlaps, mut size) = (sum.offset.get(), pad, false, FLOOR);
         for row in sum.rows() {
-            if row.span.get().is_empty() {
-                overlaps = true;
-                row.span.set(self.span(row));
+            let span = row.span.get();
+            let own = if span.is_empty() { pad } else { greater(least_pad, 2.0 * EPS * span.magnitude()) };
+            for block in row.blocks {
+                block.at.set(block.at.get().shift(offset - own, offset + own));
             }
-            size += row.span.get().magnitude();
+            // Twice the pad, for the difference between rounding the lines and rounding their span.
+            let span = if span.is_empty() {
+                self.span(row)
+            } else {
+                Interval::of(span.lo + (offset - 2.0 * own), span.hi + (offset + 2.0 * own))
+            };
+            overlaps |= row.span.replace(span).is_empty();
+            (offset, least_pad, size) = (0.0, 0.0, size + span.magnitude());
         }
-        sum.size.set(size.abs());
+        sum.size.set(size);
         let shift = Interval::of(range.lo - pad, range.hi + pad);
         if overlaps {
             self.tighten(sum, range, shift);

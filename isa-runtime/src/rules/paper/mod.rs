@@ -88,7 +88,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
         let share = (count - 1.0) / count * expansion.value;
         let mut result = self.store.builder(State::Summands);
         for source in value.rows() {
-            let (row, view, shift) = (result.push(source.axis.get()), a.view(source), omega - source.centre.get());
+            let (row, view, shift) = (result.push(source.axis.get()), a.view(source), omega - source.scratch.get());
             let (remainder, mut hull) =
                 (if core::ptr::eq(source, widest) { remainder } else { 0.0 }, Cells::empty(self.unit));
             for (to, from) in row.blocks.iter().zip(source.blocks) {

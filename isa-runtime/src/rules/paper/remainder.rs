@@ -56,7 +56,7 @@ impl Expansion {
         let (mut omega, mut radii) = (0.0, Sums::default());
         for row in value.rows() {
             let view = a.view(row);
-            row.centre.set(view.middle());
+            row.scratch.set(view.middle());
             (omega, radii) = (omega + view.middle(), radii.with(view.radius() + 2.0 * blur));
         }
         let reach = Interval::of(omega - radii.sum, omega + radii.sum);
@@ -126,8 +126,8 @@ impl Expansion {
             let q = elementary::exp(widths);
             let (drops, s) = (elementary::ln(q.scale_add(0.5, 0.5)), (-q + 1.0) / (q + 1.0) + slip);
             for ((drop, s), row) in drops.lanes().iter().zip(s.lanes()).zip(&mut rows) {
-                row.centre.set(a.view(row).span.hi + drop);
-                (self.omega, sums) = (self.omega + row.centre.get(), sums.with(*s));
+                row.scratch.set(a.view(row).span.hi + drop);
+                (self.omega, sums) = (self.omega + row.scratch.get(), sums.with(*s));
             }
         }
         (slip < 1e-3).then_some(sums.excess)
@@ -141,14 +141,14 @@ impl Expansion {
         self.omega = 0.0;
         for row in value.rows() {
             let span = a.view(row).span;
-            row.centre.set(span.lo + (span.hi - span.lo) * share);
-            self.omega += row.centre.get();
+            row.scratch.set(span.lo + (span.hi - span.lo) * share);
+            self.omega += row.scratch.get();
         }
         let (omega, nearest) = (self.omega.abs(), self.reach.absolute().lo);
         let (mut weighted, mut ratios, mut reaches) = (0.0, 0.0, 0.0);
         for row in value.rows() {
             let span = a.view(row).span;
-            let (down, up) = (row.centre.get() - span.lo + blur, span.hi - row.centre.get() + blur);
+            let (down, up) = (row.scratch.get() - span.lo + blur, span.hi - row.scratch.get() + blur);
             let (inward, outward) = if self.omega > 0.0 { (down, up) } else { (up, down) };
             let s = greater(inward / greater(omega - inward - blur, nearest), outward / (omega + outward));
             let reach = greater(down, up);

@@ -15,13 +15,14 @@ use crate::rules::{Engine, kernel};
 /// The pieces of the bound on which a straight line's error is measured.
 const PIECES: usize = 16;
 
-/// h = `sign` × g, which is convex on `argument`, and is continued by its tangents outside.
+/// h = `sign` × g, which is convex on `argument`, and is continued outside by its tangents, or
+/// by a constant past an end where it is least.
 #[derive(Clone, Copy)]
 struct Convex<C> {
     curve: C,
     sign: f64,
     argument: Interval,
-    /// h and h′ at the ends of `argument`.
+    /// h at the ends of `argument`, and its slopes beyond them.
     ends: Cells<f64>,
     slopes: Cells<f64>,
 }
@@ -77,7 +78,9 @@ impl<'a, V: Lanes> Engine<'a, V> {
             Some(convex) => self.compose_convex(result, &convex, &outline, (a, value), range.magnitude()),
             None => kernel!(self, self.compose_straight(result, curve, (a, value), argument, range)),
         };
-        self.flatten(result, means, range);
+        if self.flatten(result, means, range) {
+            self.align(result);
+        }
         result.range.set(range);
         if !Self::weigh(result) {
             self.seal_slices(result, range);
@@ -105,13 +108,8 @@ impl<'a, V: Lanes> Engine<'a, V> {
         let (ends, slopes) =
             (Cells::new(ends.lo * sign, ends.hi * sign), Cells::new(slopes.lo * sign, slopes.hi * sign));
         let is_monotonic = slopes.lo >= 0.0 || slopes.hi <= 0.0;
-        (slopes.lo.abs() + slopes.hi.abs() <= TAME && (is_monotonic || outline.is_even)).then_some(Convex {
-            curve,
-            sign,
-            argument,
-            ends,
-            slopes,
-        })
+        let applies = slopes.lo.abs() + slopes.hi.abs() <= TAME && (is_monotonic || outline.is_even);
+        applies.then_some(Convex { curve, sign, argument, ends, slopes: slopes.hull(Cells::new(0.0, 0.0)) })
     }
 
     /// Let the operand be Σ y_i with y_i in row i's span [l_i, u_i], and λ = Σ l_i, μ = Σ u_i.
@@ -121,7 +119,8 @@ impl<'a, V: Lanes> Engine<'a, V> {
     ///
     /// Below, where h increases from its least value m, h − m is superadditive:
     /// h ≥ m + Σ (h(λ + y_i − l_i) − m). Each term is above its tangent. Where h decreases, mirror
-    /// this at μ; where it does both, add the two.
+    /// this at μ; where it does both, add the two. With θ_i m in row i, convexity keeps each row's
+    /// lower term below its upper one.
     #[inline(always)]
     fn compose_convex<C: Curve>(
         &self,
@@ -142,11 +141,9 @@ impl<'a, V: Lanes> Engine<'a, V> {
         // An argument is off by (count + 8) `EPS` of the size, and a slope by `DERIVATIVE_ERROR`
         // over up to twice the radius; h passes both on by its steepest slope. Each row has that,
         // the atom's error and eight more roundings, in each of two parts.
-        let count = f64::from(value.count.get() as u32);
         let steepest = greater(-h.slopes.lo, h.slopes.hi);
-        let drift = (count + 8.0) * EPS * a.size + 4.0 * DERIVATIVE_ERROR * radius;
-        let mut pad = 2.0 * (count + 1.0) * (steepest * drift + 2.0 * outline.error + 4.0 * EPS * height) + FLOOR;
-        let mut constant = least;
+        let drift = f64::from(value.count.get() as u32 + 8) * EPS * a.size + 4.0 * DERIVATIVE_ERROR * radius;
+        let pad = 2.0 * (steepest * drift + 2.0 * outline.error + 4.0 * EPS * height) + FLOOR;
 
         let mut writer = Writer::new(self.unit);
         for (row, source) in result.rows().zip(value.rows()) {
@@ -155,7 +152,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
             for (to, from) in row.blocks.iter().zip(source.blocks) {
                 let Lines { at, slope } = view.lines(from);
                 let (from_lo, from_hi) = (at.shift(-view.span.lo, -view.span.lo), at.hi - view.span.hi);
-                let mut below = (self.unit.splat(constant - pad), self.zero());
+                let mut below = (self.unit.splat(2.0 * share * least - pad), self.zero());
                 let mut above = (self.unit.splat(f64::NEG_INFINITY), self.unit.splat(f64::NEG_INFINITY));
                 if rises || !falls {
                     above = h.along(from_lo.hi.scale_add(stretch, lambda), slope.hi * stretch);
@@ -173,7 +170,6 @@ impl<'a, V: Lanes> Engine<'a, V> {
                 writer.write(to, lines);
             }
             writer.end_row(row);
-            (constant, pad) = (0.0, 0.0);
         }
         writer.means(self.store.stride)
     }

@@ -111,7 +111,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
         let count = f64::from((first.count.get() + second.count.get()) as u32);
         // The centres are sums of `count` numbers. Each row's some thirty roundings, and Rust's one,
         // are of numbers up to a few times the product of the sizes.
-        let pad = (count + 2.0) * 32.0 * EPS * a.size * b.size + FLOOR;
+        let pad = (count + 24.0) * 2.0 * EPS * a.size * b.size + FLOOR;
         let (mut shift, maps, slack) = (Interval::of(-pad, pad), (a.map(), b.map()), 1.0 + (count + 4.0) * EPS);
         let (mut result, mut writer, mut shares_axis) =
             (self.store.builder(State::Sliced), Writer::new(self.unit), false);
@@ -139,16 +139,19 @@ impl<'a, V: Lanes> Engine<'a, V> {
                     .set(slice_product(maps.0.slices(self.unit, &x, index), maps.1.slices(self.unit, &y, index)));
             }
             writer.end_row(row);
-            shift = Interval::of(-alpha * beta, -alpha * beta);
+            shift = Interval::of(-alpha * beta - pad, -alpha * beta + pad);
         }
 
         let (result, mut means) = (result.value, writer.means(self.store.stride));
+        let own = means;
         for (sum, factor) in [(a, b), (b, a)] {
             if shares_axis && sum.row_count() > 1 && means.hi - means.lo > LOOSE * (range.hi - range.lo) {
                 means = kernel!(self, self.distribute(result, means, sum, factor, pad));
             }
         }
-        self.flatten(result, means, range);
+        if self.flatten(result, means, range) || means != own {
+            self.align(result);
+        }
         self.seal(result, range)
     }
 
@@ -161,7 +164,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
         means: Interval,
         sum: &Term<'a, V>,
         factor: &Term<'a, V>,
-        mut pad: f64,
+        pad: f64,
     ) -> Interval {
         let (mut rival, mut writer, map) = (self.store.builder(State::Summands), Writer::new(self.unit), factor.map());
         for (axis, [left, right]) in union([sum.value, factor.value]) {
@@ -171,7 +174,6 @@ impl<'a, V: Lanes> Engine<'a, V> {
                 writer.write(block, Lines::flat(cells.shift(-pad, pad)));
             }
             writer.end_row(row);
-            pad = 0.0;
         }
         self.take_better_sides(result, means, rival.value, writer.means(self.store.stride))
     }

@@ -1,10 +1,11 @@
 //! The choice among rival lower sides, and among rival upper sides. A side is a bound in its own
 //! right, so the two may come from different rules. Any choice is sound; the better mean wins.
+//! Different rules share constants among the rows differently, so `align` must follow a choice.
 
 use crate::bound::Bound;
-use crate::interval::Interval;
+use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes};
-use crate::row::{Block, Lines, Row, TAME, Value};
+use crate::row::{Block, FLOOR, Lines, Row, TAME, Value};
 use crate::rules::{Engine, Term};
 
 /// Writes lines, and gathers the spans of the rows and the means of the sides.
@@ -62,6 +63,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
         rival: &'a Value<'a, V>,
     ) -> Term<'a, V> {
         let _ = self.take_better_sides(value, self.survey(value), rival, self.survey(rival));
+        self.align(value);
         self.seal(value, bound.range);
         Term::of(bound, value)
     }
@@ -91,10 +93,13 @@ impl<'a, V: Lanes> Engine<'a, V> {
         Interval::spanning(mix(sides, other.cells(0.0), own.cells(0.0)))
     }
 
-    /// Replaces each side whose mean is worse than that end of `range`, or wild or NaN, by the end.
+    /// Replaces each side whose mean is clearly worse than that end of `range`, or wild or NaN, by
+    /// the end. Returns whether it replaced one.
     #[inline(always)]
-    pub(super) fn flatten(&self, value: &Value<'a, V>, means: Interval, mut range: Interval) {
-        let sides = (!(means.lo > range.lo && means.lo <= TAME), !(means.hi < range.hi && means.hi >= -TAME));
+    pub(super) fn flatten(&self, value: &Value<'a, V>, means: Interval, mut range: Interval) -> bool {
+        let margin = 0.001 * (range.hi - range.lo);
+        let sides =
+            (!(means.lo > range.lo - margin && means.lo <= TAME), !(means.hi < range.hi + margin && means.hi >= -TAME));
         if sides.0 || sides.1 {
             let zero = Cells::splat(self.unit, 0.0, 0.0);
             for row in value.rows() {
@@ -107,6 +112,38 @@ impl<'a, V: Lanes> Engine<'a, V> {
                 row.span.set(Interval::spanning(mix(sides, range.cells(0.0), row.span.get().cells(0.0))));
                 range = Interval::of(0.0, 0.0);
             }
+        }
+        sides.0 || sides.1
+    }
+
+    /// Moves constants between the rows' lower lines until each is below its upper line. The sides
+    /// are sums over separate variables and do not cross, so the rows' least gaps add up to no less
+    /// than zero. Where they do anyway, in cells that no value reaches, the lower side only drops.
+    #[inline(always)]
+    pub(super) fn align(&self, value: &Value<'a, V>) {
+        let (mut total, mut size, mut is_aligned) = (0.0, 0.0, true);
+        for row in value.rows() {
+            let mut gaps = self.unit.splat(f64::INFINITY);
+            for block in row.blocks {
+                let Lines { at, slope } = block.lines();
+                gaps = gaps.min((at.hi - at.lo) - (slope.hi - slope.lo).abs());
+            }
+            let (gap, span) = (gaps.least(), row.span.get());
+            row.scratch.set(gap);
+            (total, size, is_aligned) =
+                (total + gap, size + (gap.abs() + span.lo.abs() + span.hi.abs()), is_aligned && gap >= 0.0);
+        }
+        if is_aligned {
+            return;
+        }
+        // The pad covers the roundings of a gap, of its part in the total, and of the shift.
+        let share = Lanes::max(total, 0.0) / f64::from(value.count.get() as u32) + (4.0 * EPS * size + FLOOR);
+        for row in value.rows() {
+            let (shift, span) = (row.scratch.get() - share, row.span.get());
+            for block in row.blocks {
+                block.at.set(block.at.get().shift(shift, 0.0));
+            }
+            row.span.set(Interval::of(span.lo + shift - EPS * size, span.hi));
         }
     }
 }

@@ -1,0 +1,174 @@
+//! The loop that all searches share: the most urgent box first, within the budgets.
+
+use super::{Progress, Search, Stop};
+use crate::interval::Interval;
+use crate::rules::Rules;
+use core::cmp::Ordering;
+use smallvec::SmallVec;
+use std::collections::BinaryHeap;
+use std::sync::PoisonError;
+use std::time::{Duration, Instant};
+use std::vec::Vec;
+
+/// A live box.
+#[derive(Clone, Copy)]
+pub(super) struct Part<const N: usize> {
+    pub(super) axes: [Interval; N],
+    /// The least comes first. In a minimisation it is a lower bound on the box.
+    pub(super) key: f64,
+    /// Decides between equal keys.
+    pub(super) tie: f64,
+}
+
+pub(super) type Parts<const N: usize> = SmallVec<[Part<N>; 2]>;
+
+impl<const N: usize> Ord for Part<N> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.key.total_cmp(&self.key).then(other.tie.total_cmp(&self.tie))
+    }
+}
+
+impl<const N: usize> PartialOrd for Part<N> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<const N: usize> PartialEq for Part<N> {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl<const N: usize> Eq for Part<N> {}
+
+pub(super) trait Goal<const N: usize>: Sync {
+    /// What examining a box has to tell, beside the boxes that remain of it.
+    type Finding: Send;
+
+    /// May run on many boxes at once.
+    fn examine(&self, part: &Part<N>) -> (Self::Finding, Parts<N>);
+    fn absorb(&mut self, finding: Self::Finding);
+    /// Whether the search is over, given the most urgent box.
+    fn stop(&mut self, next: Option<&Part<N>>, examined: u64) -> Option<Stop>;
+
+    /// Whether a box may be forgotten.
+    fn is_dead(&self, _part: &Part<N>) -> bool {
+        false
+    }
+
+    /// Whether a box still needs examining.
+    fn is_open(&self, _part: &Part<N>) -> bool {
+        true
+    }
+
+    fn value(&self, _next: Option<&Part<N>>) -> Option<Interval> {
+        None
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Budget {
+    pub(super) start: Instant,
+    pub(super) time: Duration,
+    pub(super) boxes: u64,
+    /// The boxes that an earlier part of the search examined.
+    pub(super) spent: u64,
+    pub(super) is_cancelled: bool,
+}
+
+pub(super) struct Ending<const N: usize> {
+    pub(super) stop: Stop,
+    pub(super) examined: u64,
+    /// The most urgent first.
+    pub(super) live: Vec<Part<N>>,
+}
+
+/// The boxes between two calls of the progress callback.
+const REPORT_EVERY: u64 = 64;
+
+/// Tells when a gap that is down to the rounding errors has stopped shrinking.
+pub(super) struct Patience {
+    gap: f64,
+    since: u64,
+}
+
+impl Patience {
+    pub(super) const NEW: Self = Self { gap: f64::INFINITY, since: 0 };
+
+    /// `noise` is the width of an enclosure at a point. A model's pads can be some thousand times that.
+    pub(super) fn has_run_out(&mut self, gap: f64, noise: f64, examined: u64) -> bool {
+        if gap < 0.5 * self.gap || !(gap <= 4096.0 * noise) {
+            *self = Self { gap, since: examined };
+        }
+        examined - self.since > 2000
+    }
+}
+
+impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
+    pub(super) fn drive<G: Goal<N>>(&self, goal: &mut G, mut budget: Budget, misuse: Option<Stop>) -> Ending<N> {
+        let mut heap = BinaryHeap::from([Part { axes: self.domain.axes, key: f64::NEG_INFINITY, tie: 0.0 }]);
+        let (mut batch, mut outcomes) = (Vec::new(), Vec::new());
+        let (mut examined, mut next_report, mut next_sweep) = (0, 1, 1024);
+        let stop = loop {
+            if heap.len() >= next_sweep || heap.peek().is_some_and(|part| goal.is_dead(part)) {
+                heap.retain(|part| !goal.is_dead(part));
+                next_sweep = 2 * heap.len() + 1024;
+            }
+            let (elapsed, left) = (budget.start.elapsed(), budget.boxes.saturating_sub(budget.spent + examined));
+            if let Some(callback) = self.callback.as_ref().filter(|_| examined >= next_report) {
+                next_report = examined + REPORT_EVERY;
+                let progress = Progress {
+                    examined: budget.spent + examined,
+                    live: heap.len(),
+                    elapsed,
+                    value: goal.value(heap.peek()),
+                };
+                budget.is_cancelled = callback.lock().unwrap_or_else(PoisonError::into_inner)(&progress).is_break();
+            }
+            match misuse.or_else(|| goal.stop(heap.peek(), examined)) {
+                Some(stop) => break stop,
+                None if budget.is_cancelled => break Stop::Cancelled,
+                None if left == 0 => break Stop::BoxBudget,
+                None if elapsed >= budget.time => break Stop::TimeBudget,
+                None => {}
+            }
+
+            let size = batch_size(heap.len()).min(left.try_into().unwrap_or(usize::MAX));
+            batch.extend(heap.pop());
+            while batch.len() < size && heap.peek().is_some_and(|part| goal.is_open(part)) {
+                batch.extend(heap.pop());
+            }
+            examine_all(goal, &batch, &mut outcomes);
+            examined += batch.len() as u64;
+            batch.clear();
+            for (finding, parts) in outcomes.drain(..) {
+                goal.absorb(finding);
+                heap.extend(parts);
+            }
+        };
+        heap.retain(|part| !goal.is_dead(part));
+        let mut live = heap.into_vec();
+        live.sort_unstable_by(|a, b| b.cmp(a));
+        Ending { stop, examined, live }
+    }
+}
+
+/// How many boxes to examine at once. A small share of the live ones is work that one thread would
+/// have done too.
+fn batch_size(live: usize) -> usize {
+    #[cfg(feature = "rayon")]
+    if live >= 128 && rayon::current_num_threads() > 1 {
+        return (live / 4).min(256 * rayon::current_num_threads());
+    }
+    live.min(1)
+}
+
+fn examine_all<const N: usize, G: Goal<N>>(goal: &G, batch: &[Part<N>], outcomes: &mut Vec<(G::Finding, Parts<N>)>) {
+    #[cfg(feature = "rayon")]
+    if batch.len() > 1 {
+        use rayon::prelude::*;
+        return batch.par_iter().with_max_len(8).map(|part| goal.examine(part)).collect_into_vec(outcomes);
+    }
+    outcomes.extend(batch.iter().map(|part| goal.examine(part)));
+}

@@ -1,0 +1,120 @@
+//! Set inversion: where some functions lie within their limits.
+
+use super::driver::{Goal, Part, Parts};
+use super::sieve::{Sieve, size};
+use super::{Limits, Paving, Search, Stop};
+use crate::domain::Domain;
+use crate::interval::Interval;
+use crate::model::IsModel;
+use crate::rules::Rules;
+use crate::undefined::Undefined;
+use std::vec::Vec;
+
+enum Finding<const N: usize> {
+    Nothing,
+    Inside([Interval; N]),
+    Boundary([Interval; N], Option<Undefined>),
+    Void([Interval; N], Option<Undefined>),
+}
+
+struct Inversion<'s, 'a, F, const N: usize, const S: usize, R: Rules> {
+    search: &'s Search<'a, N, S, R>,
+    functions: F,
+    limits: &'s [Interval],
+    paving: Paving<N>,
+}
+
+impl<F, M, const N: usize, const S: usize, R: Rules> Goal<N> for Inversion<'_, '_, F, N, S, R>
+where
+    F: Fn(Domain<N, S, R>) -> M + Sync,
+    M: AsRef<[IsModel<N, S, R>]>,
+{
+    type Finding = Finding<N>;
+
+    fn examine(&self, part: &Part<N>) -> (Finding<N>, Parts<N>) {
+        let (domain, mut sieve) = (&self.search.domain.axes, Sieve::new(part.axes, 0.0));
+        let mut standing = self.search.constrain(part.axes, &mut sieve, |_, _| {});
+        for (model, &limits) in (self.functions)(self.search.part(part.axes)).as_ref().iter().zip(self.limits) {
+            standing.add(model, limits, &mut sieve);
+        }
+        let finding = match sieve.remainder() {
+            None => Finding::Nothing,
+            Some(left) if standing.is_void => Finding::Void(left.axes, standing.undefined),
+            Some(_) if !standing.is_open => Finding::Inside(part.axes),
+            Some(_) => match sieve.divide(domain, self.search.resolution) {
+                Err(left) => Finding::Boundary(left.axes, standing.undefined),
+                // The largest come first, so that a search that is stopped is evenly fine.
+                Ok(parts) => {
+                    return (
+                        Finding::Nothing,
+                        parts.into_iter().map(|part| Part { key: -size(&part.axes, domain), ..part }).collect(),
+                    );
+                }
+            },
+        };
+        (finding, Parts::new())
+    }
+
+    fn absorb(&mut self, finding: Finding<N>) {
+        let paving = &mut self.paving;
+        let (list, axes, undefined) = match finding {
+            Finding::Nothing => return,
+            Finding::Inside(axes) => (&mut paving.inside, axes, None),
+            Finding::Boundary(axes, undefined) => (&mut paving.boundary, axes, undefined),
+            Finding::Void(axes, undefined) => (&mut paving.undefined_boxes, axes, undefined),
+        };
+        list.push(axes);
+        paving.undefined = paving.undefined.or(undefined);
+    }
+
+    fn stop(&mut self, next: Option<&Part<N>>, _: u64) -> Option<Stop> {
+        let is_fine = |axes| size(axes, &self.search.domain.axes) <= self.search.resolution;
+        next.is_none()
+            .then(|| if self.paving.boundary.iter().all(is_fine) { Stop::Converged } else { Stop::RoundingFloor })
+    }
+}
+
+impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'_, N_VARS, N_SPLIT, R> {
+    /// The set of points where each result of `functions` is defined and within its `limits`, to
+    /// the [`resolution`](Self::resolution). This is guaranteed parameter estimation.
+    ///
+    /// `functions` returns an array or `Vec` of models, one for each of the limits; any other number
+    /// gives [`Stop::InvalidLimits`].
+    ///
+    /// ```
+    /// use isa_runtime::{Domain, Search, enclose};
+    ///
+    /// #[enclose]
+    /// fn measured(x: f64, y: f64) -> [f64; 2] {
+    ///     [x * x + y * y, x - y]
+    /// }
+    ///
+    /// let search = Search::new(Domain::new([0.0..=4.0, 0.0..=4.0])?);
+    /// let [x, y] = search.invert(measured_enclose, [4.9..=5.1, 0.9..=1.1]).hull();
+    /// assert!(x.contains(2.0) && y.contains(1.0) && x.width() < 0.2);
+    /// # Ok::<(), isa_runtime::DomainError>(())
+    /// ```
+    pub fn invert<M: AsRef<[IsModel<N_VARS, N_SPLIT, R>]>>(
+        &self,
+        functions: impl Fn(Domain<N_VARS, N_SPLIT, R>) -> M + Sync,
+        limits: impl IntoIterator<Item: Limits>,
+    ) -> Paving<N_VARS> {
+        let given: Vec<_> = limits.into_iter().map(super::constraint::Sealed::interval).collect();
+        let misuse = self
+            .misuse(&given)
+            .or_else(|| (functions(self.domain).as_ref().len() != given.len()).then_some(Stop::InvalidLimits));
+        let limits: Vec<_> = given.into_iter().flatten().collect();
+        let paving = Paving {
+            inside: Vec::new(),
+            boundary: Vec::new(),
+            undefined_boxes: Vec::new(),
+            undefined: None,
+            stop: Stop::Converged,
+            examined: 0,
+        };
+        let mut goal = Inversion { search: self, functions, limits: &limits, paving };
+        let ending = self.drive(&mut goal, self.budget(), misuse);
+        goal.paving.boundary.extend(ending.live.iter().map(|part| part.axes));
+        Paving { stop: ending.stop, examined: ending.examined, ..goal.paving }
+    }
+}
