@@ -9,7 +9,7 @@ mod survey;
 mod trigonometric;
 
 pub(crate) use power::Square;
-pub(crate) use survey::{Curve, Outline};
+pub(crate) use survey::Curve;
 
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes};

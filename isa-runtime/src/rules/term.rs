@@ -162,15 +162,16 @@ impl<'a, V: Lanes> Term<'a, V> {
         }
     }
 
-    /// The sums of the middles and of the radii of the viewed rows.
+    /// The sums of the middles, of the radii and of the squared radii of the viewed rows.
     #[inline(always)]
-    pub(super) fn extent(&self, value: &Value<'a, V>) -> (f64, f64) {
-        let (mut middle, mut radius) = (0.0, 0.0);
+    pub(super) fn extent(&self, value: &Value<'a, V>) -> (f64, f64, f64) {
+        let (mut middle, mut radius, mut squares) = (0.0, 0.0, 0.0);
         for row in value.rows() {
             let view = self.view(row);
-            (middle, radius) = (middle + view.middle(), radius + view.radius());
+            (middle, radius, squares) =
+                (middle + view.middle(), radius + view.radius(), squares + view.radius() * view.radius());
         }
-        (middle, radius)
+        (middle, radius, squares)
     }
 }
 

@@ -110,7 +110,7 @@ impl<const N: usize, const S: usize, R: Rules> Goal<N> for Minimum<'_, '_, N, S,
                 if sign * limit < (sign * model.bound().lo).max(sign * model.bound().hi) {
                     inequalities
                         .extend(model.lower_side(sign).map(|side| Inequality { side, constant: -sign * limit }));
-                    starts.push(whole.candidate(model, &model.slices(), sign));
+                    starts.push(whole.candidate(model, &model.slices(), sign).0);
                 }
             }
         });
@@ -144,10 +144,12 @@ impl<const N: usize, const S: usize, R: Rules> Goal<N> for Minimum<'_, '_, N, S,
 
         let mut upper = self.upper_bound();
         sieve.update(|_, _, key| (key <= upper).then_some(key));
-        if !sieve.is_empty() {
+        let (candidate, guess) = sieve.candidate(&model, &slices, self.sign);
+        // The guess gets exact as boxes shrink, so no better point is passed over for good.
+        if !sieve.is_empty() && guess <= upper {
             let middle = part.axes.map(Interval::middle);
             let starts = [middle].into_iter().chain(starts).chain(self.best.map(|best| best.point));
-            let near = self.witness_near(sieve.candidate(&model, &slices, self.sign), starts);
+            let near = self.witness_near(candidate, starts);
             let central = (near.is_none() || self.best.is_none()).then(|| self.witness_near(middle, [])).flatten();
             finding.witness = near.into_iter().chain(central).min_by(|a, b| a.value.hi.total_cmp(&b.value.hi));
             upper = finding.witness.map_or(upper, |witness| upper.min(witness.value.hi));
@@ -160,8 +162,11 @@ impl<const N: usize, const S: usize, R: Rules> Goal<N> for Minimum<'_, '_, N, S,
         });
         for part in &mut parts {
             // Among equals, follow the best values, but dive at a pole.
-            let hint = finding.witness.filter(|_| part.key > f64::NEG_INFINITY);
-            part.tie = hint.map_or_else(|| size(&part.axes, &self.search.domain.axes), |hint| hint.value.hi);
+            part.tie = if part.key > f64::NEG_INFINITY && guess > f64::NEG_INFINITY {
+                guess
+            } else {
+                size(&part.axes, &self.search.domain.axes)
+            };
         }
         (finding, parts)
     }

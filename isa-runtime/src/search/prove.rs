@@ -55,7 +55,7 @@ impl<const N: usize, const S: usize, R: Rules> Goal<N> for Claim<'_, '_, N, S, R
             });
         }
 
-        let extremes = [1.0, -1.0].map(|sign| sieve.candidate(&model, &slices, sign));
+        let extremes = [1.0, -1.0].map(|sign| sieve.candidate(&model, &slices, sign).0);
         for point in extremes.into_iter().chain([part.axes.map(Interval::middle)]) {
             let at_point = (self.function)(search.part(point.map(Interval::from)));
             if at_point.bound().intersection(*limits).is_empty() && search.is_feasible(point) {

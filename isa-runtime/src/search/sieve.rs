@@ -50,35 +50,40 @@ impl<const N: usize, const S: usize> Sieve<N, S> {
     }
 
     /// A point where `sign` times a model's value promises to be low: on each axis, the best edge
-    /// or middle of a cell that is left.
+    /// or middle of a cell that is left. Also a guess at the value there; −∞ if there is none.
     pub(super) fn candidate<R: Rules>(
         &self,
         model: &IsModel<N, S, R>,
         slices: &[[Interval; S]; N],
         sign: f64,
-    ) -> [f64; N] {
-        let sides = model.lower_side(sign).zip(model.lower_side(-sign));
-        core::array::from_fn(|axis| {
-            let rank = |&index: &usize| {
-                let mean = sides.as_ref().map_or(0.0, |(lower, upper)| {
-                    (0..2).map(|edge| lower[axis][index][edge] - upper[axis][index][edge]).sum()
-                });
-                (sign * (slices[axis][index].lo + slices[axis][index].hi), mean, (2 * index + 1).abs_diff(S))
+    ) -> ([f64; N], f64) {
+        let (lower, negated_upper) = (model.lower_side(sign), model.lower_side(-sign));
+        let mut guess = 0.0;
+        let point = core::array::from_fn(|axis| {
+            // Midway between the sides, at the two edges of a cell.
+            let edges = |index: usize| match (&lower, &negated_upper) {
+                (Some(lower), Some(upper)) => {
+                    [0, 1].map(|edge| 0.5 * (lower[axis][index][edge] - upper[axis][index][edge]))
+                }
+                _ => [f64::NEG_INFINITY; 2],
             };
-            let ranked = (0..S).filter(|&index| self.keys[axis][index].is_some()).map(|index| (rank(&index), index));
-            let Some((_, index)) = ranked.reduce(|best, next| if next.0 < best.0 { next } else { best }) else {
-                return self.axes[axis].middle();
+            let rank = |index: usize| {
+                let ([left, right], slice) = (edges(index), slices[axis][index]);
+                (sign * (slice.lo + slice.hi), left + right, (2 * index + 1).abs_diff(S))
             };
-            let cell = Grid::new(self.axes[axis], S).cell(index);
-            let rise = sides.as_ref().map_or(0.0, |(lower, upper)| {
-                (lower[axis][index][1] - lower[axis][index][0]) - (upper[axis][index][1] - upper[axis][index][0])
-            });
-            match index {
-                0 if rise >= 0.0 && S > 1 => cell.lo,
-                _ if index == S - 1 && rise <= 0.0 && S > 1 => cell.hi,
-                _ => cell.middle(),
-            }
-        })
+            let ranked = (0..S).filter(|&index| self.keys[axis][index].is_some()).map(|index| (rank(index), index));
+            let index =
+                ranked.reduce(|best, next| if next.0 < best.0 { next } else { best }).map_or(S / 2, |best| best.1);
+            let (cell, [left, right]) = (Grid::new(self.axes[axis], S).cell(index), edges(index));
+            let (x, value) = match index {
+                0 if left <= right && S > 1 => (cell.lo, left),
+                _ if index == S - 1 && right <= left && S > 1 => (cell.hi, right),
+                _ => (cell.middle(), 0.5 * (left + right)),
+            };
+            guess += value;
+            x
+        });
+        (point, guess)
     }
 
     /// From the first to the last cell that is left among `cells`, and their least key.

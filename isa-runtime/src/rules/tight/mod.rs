@@ -1,8 +1,10 @@
 //! The default rules. `docs/rules.md` derives them.
 
 mod compose;
+mod convex;
 mod product;
 mod sides;
+mod straight;
 mod univariate;
 
 pub(super) use product::slice_product;

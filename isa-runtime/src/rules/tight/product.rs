@@ -107,7 +107,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
         (b, second): Operand<'_, 'a, V>,
         range: Interval,
     ) -> Option<&'a Value<'a, V>> {
-        let ((alpha, rho), (beta, sigma)) = (a.extent(first), b.extent(second));
+        let ((alpha, rho, _), (beta, sigma, _)) = (a.extent(first), b.extent(second));
         let count = f64::from((first.count.get() + second.count.get()) as u32);
         // The centres are sums of `count` numbers. Each row's some thirty roundings, and Rust's one,
         // are of numbers up to a few times the product of the sizes.

@@ -1,0 +1,189 @@
+//! Convex composition, after Chachuat, Houska, Villanueva and Zha (arXiv:2605.10854).
+//!
+//! Let h be convex, and its operand be Σ y_i with y_i in row i's span [l_i, u_i]. Write λ = Σ l_i,
+//! μ = Σ u_i and θ_i = (u_i − l_i) / (μ − λ).
+//!
+//! Above, by Jensen's inequality, h ≤ Σ θ_i h(λ + (y_i − l_i) / θ_i). Each term is convex along a
+//! line, and so below its chord.
+//!
+//! Below, where h rises from its least value m, h − m is superadditive:
+//! h ≥ Σ (θ_i m + h(λ + y_i − l_i) − m). Each term is above its tangents. Where h falls, mirror this
+//! at μ; where it does both, add the two. That is exact where h is least, but where h is nearly
+//! straight, its one tangent at the middle is closer. By convexity, either keeps each row's lower
+//! term below its upper one.
+
+use super::sides::Writer;
+use crate::atom::{Curve, DERIVATIVE_ERROR};
+use crate::interval::{Interval, round::EPS};
+use crate::lanes::{Cells, Lanes, greater};
+use crate::row::{FLOOR, Lines, TAME, Value};
+use crate::rules::term::Operand;
+
+/// The tangent at the middle serves if it dips below m by less than this share of h's rise.
+const SMOOTH_DIP: f64 = 0.05;
+/// The same for h with a kink, whose tangent is exact on one side of it.
+const KINKED_DIP: f64 = 0.7;
+/// It does not serve if Σ θ_i² exceeds this: one row then dominates, and follows h's curve.
+const DOMINANCE: f64 = 0.75;
+
+/// h = `sign` × g, which is convex on `argument`. Outside, it is continued by its tangents, or by a
+/// constant past an end where it is least.
+pub(super) struct Convex<C> {
+    curve: C,
+    sign: f64,
+    argument: Interval,
+    /// The slopes of the continuations.
+    slopes: Cells<f64>,
+    /// Where h is least, and its value there.
+    foot: f64,
+    least: f64,
+    /// h and h′ at the middle of the argument, if that tangent is close enough.
+    tangent: Option<(f64, f64)>,
+    /// Bounds the error of a value, Rust's error and eight roundings.
+    error: f64,
+}
+
+impl<C: Curve> Convex<C> {
+    /// There is none unless g or its negative is convex, with finite slopes and a known minimum.
+    /// `range` holds g's values.
+    #[inline(always)]
+    pub(super) fn new<V: Lanes>(unit: V, curve: C, argument: Interval, range: Interval) -> Option<Self> {
+        let outline = curve.outline(argument, range);
+        let sign = match outline.curvature {
+            Interval { lo: 0.0.., .. } => 1.0,
+            Interval { hi: ..=0.0, .. } => -1.0,
+            _ => return None,
+        };
+        let middle = argument.middle();
+        let points = [argument.lo, argument.hi, middle, Lanes::clamp(0.0, argument.lo, argument.hi)];
+        let ([start, end, central, at_zero], [first, last, slope, _]) = tangents(unit, curve, sign, points);
+        let (foot, least) = match (first < 0.0, last > 0.0) {
+            _ if !(first.abs() + last.abs() <= TAME) => return None,
+            (true, true) => outline.is_even.then_some((0.0, at_zero))?,
+            (true, false) => (argument.hi, end),
+            (false, _) => (argument.lo, start),
+        };
+        let dip = least - (central - slope.abs() * (middle - argument.lo));
+        let share = if outline.curvature.is_unbounded() { KINKED_DIP } else { SMOOTH_DIP };
+        let tangent = (central > least && dip < share * (greater(start, end) - least)).then_some((central, slope));
+        let slopes = Cells::new(first, last).hull(Cells::new(0.0, 0.0));
+        Some(Self {
+            curve,
+            sign,
+            argument,
+            slopes,
+            foot,
+            least,
+            tangent,
+            error: 2.0 * outline.error + 4.0 * EPS * range.magnitude(),
+        })
+    }
+
+    #[inline(always)]
+    fn continued<V: Lanes>(&self, w: V, inside: V, g: V) -> V {
+        let beyond = w - inside;
+        let slope = V::select(beyond.lt(w.splat(0.0)), w.splat(self.slopes.lo), w.splat(self.slopes.hi));
+        beyond.mul_add(slope, g * self.sign)
+    }
+
+    /// h at both ends of the line `at + slope * t`.
+    #[inline(always)]
+    fn along<V: Lanes>(&self, at: V, slope: V) -> (V, V) {
+        let w = Cells::around(at, slope);
+        let inside = w.clamp(self.argument.lo, self.argument.hi);
+        let (left, right) = self.curve.values(inside.lo, inside.hi);
+        (self.continued(w.lo, inside.lo, left), self.continued(w.hi, inside.hi, right))
+    }
+
+    /// A line below h(w) − m for w = `at + slope * t`, on a `part` of the argument that ends at the
+    /// foot. Past the foot, h counts as constant.
+    #[inline(always)]
+    fn support<V: Lanes>(&self, part: Interval, at: V, slope: V) -> (V, V) {
+        let (point, zero) = (at.clamp(part.lo, part.hi), at.splat(0.0));
+        let (g, tangent) = self.curve.tangent(point);
+        let tangent = V::select(zero.lt((point - self.foot).abs()), tangent * self.sign, zero);
+        ((at - point).mul_add(tangent, g.scale_add(self.sign, -self.least)), tangent * slope)
+    }
+
+    /// Writes the lines of g of an operand into `result`, and returns the means of the sides.
+    #[inline(always)]
+    pub(super) fn compose<'a, V: Lanes>(
+        &self,
+        unit: V,
+        (a, value): Operand<'_, 'a, V>,
+        result: &Value<'a, V>,
+        stride: usize,
+    ) -> Interval {
+        let (middle, radius, squares) = a.extent(value);
+        let (lambda, mu, falls) = (middle - radius, middle + radius, self.slopes.lo < 0.0);
+        let rises = self.slopes.hi > 0.0 || !falls;
+        let tangent = self.tangent.filter(|_| squares < DOMINANCE * radius * radius);
+        // An argument is off by (count + 8) `EPS` of the size, and a slope by `DERIVATIVE_ERROR`
+        // over up to twice the radius; h passes both on by its steepest slope. Each row has that
+        // and the other errors in each of two parts.
+        let drift = f64::from(value.count.get() as u32 + 8) * EPS * a.size + 4.0 * DERIVATIVE_ERROR * radius;
+        let pad = 2.0 * (greater(-self.slopes.lo, self.slopes.hi) * drift + self.error) + FLOOR;
+
+        let mut writer = Writer::new(unit);
+        for (row, source) in result.rows().zip(value.rows()) {
+            let view = a.view(source);
+            let (theta, stretch) = (view.radius() / radius, radius / view.radius());
+            for (to, from) in row.blocks.iter().zip(source.blocks) {
+                let Lines { at, slope } = view.lines(from);
+                let from_lo = at.shift(-view.span.lo, -view.span.lo);
+                let mut above = (unit.splat(f64::NEG_INFINITY), unit.splat(f64::NEG_INFINITY));
+                if rises {
+                    above = self.along(from_lo.hi.scale_add(stretch, lambda), slope.hi * stretch);
+                }
+                if falls {
+                    let ends = self.along(from_lo.lo.scale_add(stretch, lambda), slope.lo * stretch);
+                    above = (above.0.max(ends.0), above.1.max(ends.1));
+                }
+
+                let mut below = (unit.splat(theta * self.least - pad), unit.splat(0.0));
+                if let Some((height, k)) = tangent {
+                    let line = Lines { at, slope }.shift(-view.middle(), -view.middle()).scale(k);
+                    below =
+                        (line.at.lo + (theta * (height + k * (middle - self.argument.middle())) - pad), line.slope.lo);
+                } else {
+                    if rises {
+                        let part =
+                            self.support(Interval::of(self.foot, self.argument.hi), from_lo.lo + lambda, slope.lo);
+                        below = (below.0 + part.0, part.1);
+                    }
+                    if falls {
+                        let part = self.support(
+                            Interval::of(self.argument.lo, self.foot),
+                            (at.hi - view.span.hi) + mu,
+                            slope.hi,
+                        );
+                        below = (below.0 + part.0, below.1 + part.1);
+                    }
+                }
+                let at = Cells::new(below.0, (above.1 + above.0).scale_add(0.5 * theta, pad));
+                writer.write(
+                    to,
+                    Lines { at, slope: Cells::new(below.1, (above.1 - above.0) * (0.5 * theta)) }.scale(self.sign),
+                );
+            }
+            writer.end_row(row);
+        }
+        writer.means(stride)
+    }
+}
+
+/// `sign` times g and g′ at four points, in as few vectors as hold them.
+#[inline(always)]
+fn tangents<V: Lanes>(unit: V, curve: impl Curve, sign: f64, points: [f64; 4]) -> ([f64; 4], [f64; 4]) {
+    let (mut values, mut slopes, width) = ([0.0; 4], [0.0; 4], V::WIDTH.min(4));
+    for first in (0..4).step_by(width) {
+        let mut v = unit.splat(points[first]);
+        for lane in 1..width {
+            v = V::select(unit.count_from(0).lt(unit.splat(lane as f64)), v, unit.splat(points[first + lane]));
+        }
+        let (g, slope) = curve.tangent(v);
+        values[first..first + width].copy_from_slice(&(g * sign).lanes()[..width]);
+        slopes[first..first + width].copy_from_slice(&(slope * sign).lanes()[..width]);
+    }
+    (values, slopes)
+}
