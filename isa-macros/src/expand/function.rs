@@ -105,7 +105,7 @@ impl Function {
             .unzip();
         let result = Shape::Varying.rewrite(&self.signature.result, &runtime);
         let aliases = self.floats.aliases.iter().filter(|alias| !self.floats.parameters.contains(alias));
-        let checks = aliases.map(|alias| quote_spanned!(alias.span()=> let _: #alias = 0.0f64;));
+        let checks = aliases.map(|alias| quote_spanned!(alias.span()=> #runtime::check_alias::<#alias>();));
         let body = match &self.body {
             Some(Body { code, .. }) => quote!(#(#checks)* #(#bindings)* #code),
             None => quote!(loop {}),

@@ -72,6 +72,7 @@ impl Function {
             #allowances
             const _: () = {
                 pub struct __Callee;
+                #[diagnostic::do_not_recommend]
                 impl #runtime::Helper<__Callee> for #runtime::Key<#key> {
                     const CALLEE: __Callee = __Callee;
                 }

@@ -172,14 +172,8 @@ impl Lowerer<'_> {
             .then(|| quote_spanned!(place.span()=> #tape.side_effect();))
     }
 
-    /// Whether an integer literal is assigned under a branch. Other
-    /// integers are caught by their type.
     fn is_integer_under_branch(&self, place: &Expr, value: &Value) -> bool {
-        let reached = self.reached(place, true);
-        let is_integer = || {
-            !value.shape.varies() && syn::parse2::<syn::LitInt>(value.code.clone()).is_ok_and(|it| it.suffix() != "f64")
-        };
-        reached.iter().any(|&id| self.is_outside_arm(id)) && is_integer()
+        value.is_integer_literal() && self.reached(place, true).iter().any(|&id| self.is_outside_arm(id))
     }
 
     pub(super) fn assign(&mut self, it: &ExprAssign) -> Value {

@@ -36,6 +36,12 @@ impl Lowerer<'_> {
             return Value { code: quote_spanned!(span=> (if #condition { #yes } else { #no })), shape, diverges };
         }
 
+        if [&yes, &no].into_iter().any(Value::is_integer_literal) {
+            self.pass.errors.at(
+                span,
+                "an integer cannot depend on a branch on the variables; choose between `f64` results instead",
+            );
+        }
         self.pass.repeats = true;
         let exit = (diverges || yes_leaves || no_leaves).then(|| self.exit_label());
         let ([fork, value], tape, runtime) = (["fork", "value"].map(local), &self.tape, self.runtime(span));

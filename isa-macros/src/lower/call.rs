@@ -1,7 +1,7 @@
 //! Calls of functions: closures, helpers, `f64`'s own, and the few of `std` that hold variables.
 
 use super::expr::{STRUCTS, bare};
-use super::method::float_method;
+use super::method::{float_method, is_among};
 use super::{Lowerer, Value};
 use crate::floats::{is_float_trait, is_named};
 use crate::names::{hidden_method, is_capitalised, local};
@@ -119,6 +119,24 @@ impl Lowerer<'_> {
         Value::new(quote!(#callee(#(#arguments),*)), result)
     }
 
+    /// A helper's arguments. A temporary that it may write to has to hold variables.
+    pub(super) fn helper_arguments<'e>(
+        &self,
+        written: impl Iterator<Item = &'e Expr>,
+        arguments: &[Value],
+    ) -> Vec<TokenStream> {
+        let argument = |(written, value): (&Expr, &Value)| match written {
+            Expr::Reference(it)
+                if it.mutability.is_some() && self.root(&it.expr).is_none() && !value.shape.varies() =>
+            {
+                let (runtime, temporary) = (self.runtime(it.and_token.span), value.code.clone().into_iter().skip(2));
+                quote!(&mut #runtime::lift(#(#temporary)*))
+            }
+            _ => value.code.clone(),
+        };
+        written.zip(arguments).map(argument).collect()
+    }
+
     /// Notes that code which handles variables may write to these bindings.
     pub(super) fn lend(&mut self, borrowed: &[usize]) {
         self.pass.repeats = true;
@@ -159,6 +177,7 @@ impl Lowerer<'_> {
         }
 
         self.lend(borrowed);
+        let arguments = self.helper_arguments(it.args.iter(), arguments);
         let generics =
             helper_generics(if let PathArguments::AngleBracketed(it) = &last.arguments { Some(it) } else { None });
         let mut plain = path.clone();
@@ -177,15 +196,21 @@ impl Lowerer<'_> {
             self.nested_helpers.push(name.clone());
             self.pass.changed = true;
         }
+        // A name that `std` has a macro of would be ambiguous without a path.
+        let module = (owner.is_none() && is_among(&name.to_string(), "line column file vec matches concat format"))
+            .then(|| quote!(self::));
         // The inner `use` finds the function's macro if it has one, and else leaves the outer one.
+        // It can only tell that there is none if no macro waits to be expanded in its own block.
         let (root, callee, found) = (self.floats.runtime.root(span), local("callee"), Ident::new("__isa_helper", span));
         let code = quote_spanned!(span=> ({
             use #root::__unenclosed as #found;
             {
-                use #plain as #found;
-                let #callee = #runtime::helper(#runtime::Key::<{ #found!(key) }>);
-                #found!(check #runtime::check_identity, #callee, #plain);
-                #callee
+                use #module #plain as #found;
+                {
+                    let #callee = #runtime::helper(#runtime::Key::<{ #found!(key) }>);
+                    #found!(check #runtime::check_identity, #callee, #plain);
+                    #callee
+                }
             }
         }).call #generics(#(#arguments,)* #tape));
         Value::new(code, Shape::Varying)

@@ -11,7 +11,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::{Expr, ExprMethodCall, GenericArgument, RangeLimits};
 
-fn is_among(name: &str, names: &str) -> bool {
+pub(super) fn is_among(name: &str, names: &str) -> bool {
     names.split_whitespace().any(|known| known == name)
 }
 
@@ -124,6 +124,7 @@ impl Lowerer<'_> {
             return self.refuse_method(method);
         }
         self.lend(&borrowed);
+        let arguments = self.helper_arguments(it.args.iter(), &arguments);
         let (hidden, generics, tape) = (hidden_method(method), helper_generics(turbofish.as_ref()), &self.tape);
         Value::new(quote_spanned!(method.span()=> #receiver.#hidden #generics(#(#arguments,)* #tape)), Shape::Varying)
     }

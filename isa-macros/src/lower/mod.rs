@@ -20,10 +20,10 @@ use crate::floats::Floats;
 use crate::names::local;
 use crate::shape::{Shape, Shapes};
 use crate::signature::{Role, Signature};
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 use scope::{Binding, Bindings};
-use syn::{Block, Lifetime};
+use syn::{Block, Lifetime, Lit};
 
 pub struct Body {
     pub code: TokenStream,
@@ -46,6 +46,21 @@ impl Value {
 
     fn constant(code: impl ToTokens) -> Self {
         Self::new(code.into_token_stream(), Shape::Constant)
+    }
+
+    /// Whether it is an integer literal, perhaps in braces. Other integers show only by their type.
+    fn is_integer_literal(&self) -> bool {
+        let mut code = self.code.clone();
+        loop {
+            let mut tokens = code.into_iter();
+            code = match (tokens.next(), tokens.next()) {
+                (Some(TokenTree::Group(group)), None) if group.delimiter() != Delimiter::Bracket => group.stream(),
+                (Some(TokenTree::Literal(literal)), None) => {
+                    return matches!(Lit::new(literal), Lit::Int(it) if it.suffix() != "f64");
+                }
+                _ => return false,
+            };
+        }
     }
 
     fn diverging(code: TokenStream) -> Self {

@@ -2,7 +2,7 @@
 
 use super::{Atom, Unary, Visitor};
 use crate::interval::Interval;
-use crate::interval::round::{EPS, TINY};
+use crate::interval::round::{EPS, TINY, UNDERFLOW};
 use crate::lanes::{Cells, Lanes};
 
 /// g on an interval [a, b] in each lane. For v there, the exact and the computed g(v) lie in
@@ -27,12 +27,13 @@ pub(crate) trait Curve: Copy {
     fn outline(self, x: Interval, image: Interval) -> Outline;
 }
 
-/// Encloses g(v). The extra `EPS` pays for the roundings here and `TINY` for underflow. A value
+/// Encloses g(v). The extra `EPS` pays for the roundings here. A value
 /// that overflowed stands for a number beyond `f64::MAX`, which also keeps ∞ − ∞ out.
 #[inline(always)]
 fn enclose<A: Atom, V: Lanes>(atom: A, v: V, g: V) -> Cells<V> {
     let g = g.clamp(f64::MIN, f64::MAX);
-    Cells::around(g, g.abs().scale_add(atom.relative_error() + EPS, TINY) + atom.absolute_error(v))
+    let underflow = if V::WIDTH == 1 { UNDERFLOW } else { TINY };
+    Cells::around(g, g.abs().scale_add(atom.relative_error() + EPS, underflow) + atom.absolute_error(v))
 }
 
 #[inline(always)]

@@ -3,7 +3,7 @@
 use super::{Binary, Bound, NAN, NO_NEGATIVE_ZERO};
 use crate::atom::LIBRARY_ERROR;
 use crate::interval::Interval;
-use crate::interval::round::{EPS, TINY, add_down};
+use crate::interval::round::{EPS, UNDERFLOW, add_down};
 use crate::lanes::Lanes;
 use core::f64::consts::PI;
 
@@ -23,7 +23,7 @@ fn corners(function: fn(f64, f64) -> f64, a: Interval, b: Interval) -> Interval 
         return Interval::EMPTY;
     }
     let values = [(a.lo, b.lo), (a.lo, b.hi), (a.hi, b.lo), (a.hi, b.hi)].map(|(a, b)| function(a, b).into());
-    values.into_iter().fold(Interval::EMPTY, Interval::hull).padded(LIBRARY_ERROR, TINY)
+    values.into_iter().fold(Interval::EMPTY, Interval::hull).padded(LIBRARY_ERROR, UNDERFLOW)
 }
 
 fn when(condition: bool, range: Interval) -> Interval {

@@ -185,10 +185,11 @@ impl Bound {
         )
     }
 
-    /// Whether the operations below may be called directly, without `after`.
+    /// Whether `after` knows more than the operations below, which ignore a gap and which must not
+    /// be given an empty range.
     #[inline(always)]
-    pub(crate) fn is_simple(self) -> bool {
-        !self.has(GAP) && !self.range.is_empty()
+    pub(crate) fn has_gap(self) -> bool {
+        self.has(GAP)
     }
 
     #[inline(always)]

@@ -176,3 +176,15 @@ macro_rules! casts {
     )*};
 }
 casts!(f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+
+/// `f64`.
+#[diagnostic::on_unimplemented(
+    message = "`alias(..)` takes other names of `f64`, but this is `{Self}`",
+    label = "not `f64`"
+)]
+pub trait Alias {}
+
+impl Alias for f64 {}
+
+/// Compiles only for `f64`.
+pub fn check_alias<T: Alias>() {}

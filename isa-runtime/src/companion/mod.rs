@@ -8,7 +8,7 @@ pub use crate::lanes::Level;
 pub use crate::tape::{Scalar, Tape, Truth, Var};
 pub use flow::{Exit, Fork, Merge};
 pub use helper::{Helper, Key, check_identity, helper};
-pub use lift::{Cast, Elements, Lift, Outputs, Variables, lift};
+pub use lift::{Cast, Elements, Lift, Outputs, Variables, check_alias, lift};
 #[cfg(feature = "std")]
 pub use std::vec::Vec;
 

@@ -11,7 +11,10 @@ use crate::lanes::{Lanes, greater, lesser};
 /// 2u, where u = 2^-53 bounds the relative error of one rounding.
 pub(crate) const EPS: f64 = f64::EPSILON;
 
-/// An absolute pad that is far above any error of underflow, and whose product with `EPS` is normal.
+/// Sixteen ulps of a subnormal number: the allowance for any result that underflows.
+pub(crate) const UNDERFLOW: f64 = 16.0 * 5e-324;
+
+/// The same for vectors, on which some processors are slow with subnormal operands.
 pub(crate) const TINY: f64 = 1e-290;
 
 /// `Lanes::product_error` is exact between these magnitudes.

@@ -23,7 +23,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
             Op::Select => return self.join(self.cellwise(step, &terms, bound), &terms),
             _ => return self.cellwise(step, &terms, bound),
         };
-        if passed.value.is_some() { Term { bound, ..passed }.checked() } else { Term::rowless(bound) }
+        if passed.value.is_some() { Term { bound, ..passed } } else { Term::rowless(bound) }
     }
 
     /// Gives a finished value its slices, if it has none yet.
@@ -55,7 +55,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
             return Term::rowless(bound.within(range));
         }
         self.seal_slices(result.value, range);
-        Term::of(bound, result.value).checked()
+        Term::of(bound, result.value)
     }
 
     /// Sets a row's slices, and returns their hull.

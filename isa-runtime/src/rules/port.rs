@@ -102,9 +102,6 @@ impl<'a, V: Lanes> Engine<'a, V> {
         }
         self.measure(result.value);
         result.value.range.set(bound.range);
-        if !bound.is_simple() {
-            result.value.size.set(f64::INFINITY);
-        }
         Some(result.value)
     }
 

@@ -18,7 +18,7 @@ pub(super) struct Term<'a, V> {
     pub(super) relative: f64,
     pub(super) absolute: f64,
     /// Bounds the sum of the magnitudes of the viewed rows, but for roundings. It is infinite if
-    /// the bound is not simple.
+    /// the range is empty.
     pub(super) size: f64,
     /// Whether it was made from an open sum, whose range may yet shrink.
     pub(super) is_provisional: bool,
@@ -30,20 +30,11 @@ pub(super) type Operand<'t, 'a, V> = (&'t Term<'a, V>, &'a Value<'a, V>);
 impl<'a, V: Lanes> Term<'a, V> {
     #[inline(always)]
     pub(super) fn rowless(bound: Bound) -> Self {
-        Self {
-            bound,
-            value: None,
-            scale: 1.0,
-            offset: 0.0,
-            relative: 0.0,
-            absolute: 0.0,
-            size: bound.range.magnitude(),
-            is_provisional: false,
-        }
-        .checked()
+        let size = bound.range.magnitude().abs();
+        Self { bound, value: None, scale: 1.0, offset: 0.0, relative: 0.0, absolute: 0.0, size, is_provisional: false }
     }
 
-    /// The term of a rule's result, which knows its own range, for a simple bound.
+    /// The term of a rule's result, which knows its own range.
     #[inline(always)]
     pub(super) fn of(mut bound: Bound, value: &'a Value<'a, V>) -> Self {
         bound.range = value.range.get();
@@ -57,12 +48,6 @@ impl<'a, V: Lanes> Term<'a, V> {
             size: value.size.get(),
             is_provisional: false,
         }
-    }
-
-    /// Marks the term as wild if its bound is not simple.
-    #[inline(always)]
-    pub(super) fn checked(self) -> Self {
-        Self { size: if self.bound.is_simple() { self.size } else { f64::INFINITY }, ..self }
     }
 
     /// Whether the kernels may take it.

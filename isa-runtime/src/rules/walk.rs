@@ -8,7 +8,7 @@ use crate::atom::{Kind, Square, Unary};
 use crate::bound::{Binary, Bound, Course, Op, Step};
 use crate::buffer::Buffer;
 use crate::interval::Interval;
-use crate::interval::round::{EPS, TINY};
+use crate::interval::round::{EPS, UNDERFLOW};
 use crate::lanes::Lanes;
 use crate::row::{FLOOR, State, TAME, Value};
 use crate::tape::{Graph, Node};
@@ -31,11 +31,15 @@ impl<'a, V: Lanes> Walk<'a, V> {
         if nodes.get(self.terms.len()).is_some_and(|node| node.op == Op::Import) {
             self.import_all(ports, graph);
         }
+        let mut has_gaps = false;
         for node in &nodes[self.terms.len()..] {
             if node.readers == 0 {
                 self.terms.push(Term::rowless(Bound::NEVER));
             } else if !self.step(node) {
                 self.irregular(node);
+                has_gaps |= self.terms.last().is_some_and(|term| term.bound.has_gap());
+            } else if has_gaps {
+                self.mind_gap(node);
             }
         }
         let walk = &mut *self;
@@ -291,16 +295,30 @@ impl<'a, V: Lanes> Walk<'a, V> {
             _ => Bound::after(step, [a.bound, b.bound, lender.bound]),
         };
         let error = binary.relative_error();
-        let bound = own.within(lender.bound.range.padded(error + EPS, TINY));
+        let bound = own.within(lender.bound.range.padded(error + EPS, UNDERFLOW));
         let borrowed = lender.scaled(bound, 1.0, error);
         let term = match binary {
-            _ if lender.value.is_none() || !bound.is_simple() => Term::rowless(bound),
+            _ if lender.value.is_none() || bound.range.is_empty() => Term::rowless(bound),
             // These have better slices of their own.
             Binary::Min | Binary::Max if self.engine.is_tight() => self.engine.cellwise_with(step, [a, b], &borrowed),
             _ => borrowed,
         };
         self.keep(node, term);
         self.release(a.value) && self.release(b.value) && self.release(lender.value)
+    }
+
+    /// Tightens the bound that a kernel has just given, if its operand keeps away from zero. Not
+    /// that of an open sum, whose slices are measured from it.
+    #[inline(never)]
+    fn mind_gap(&mut self, node: &Node) {
+        let (index, operands) = (self.terms.len() - 1, node.operands.map(|operand| self.terms[operand as usize].bound));
+        let term = &mut self.terms[index];
+        if operands.iter().any(|operand| operand.has_gap()) && !term.is_provisional {
+            let bound = Bound::after(node.step(index as u32), operands).within(term.bound.range);
+            if !bound.range.is_empty() {
+                term.bound = bound;
+            }
+        }
     }
 
     #[inline(never)]

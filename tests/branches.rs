@@ -1,0 +1,224 @@
+//! Branches, early returns and panics that depend on the variables.
+
+mod common;
+
+use common::{assert_about, assert_contains};
+use isa_runtime::{Domain, Interval, IsModel, enclose};
+use std::cell::Cell;
+
+fn line(lo: f64, hi: f64) -> Domain<1> {
+    Domain::new([lo..=hi]).unwrap()
+}
+
+/// The range of a function of one variable, which must be found defined.
+macro_rules! range {
+    (|$x:ident| $body:block, $lo:expr, $hi:expr) => {{
+        #[enclose]
+        fn f($x: f64) -> f64 $body
+        let domain = line($lo, $hi);
+        assert_contains(domain, &f_enclose(domain), |[x]| f(x));
+        f_enclose(domain).checked_range().unwrap()
+    }};
+}
+
+#[test]
+fn an_arm_may_assume_its_condition() {
+    assert_about(range!(|x| { if x > 0.0 { x.sqrt() } else { 0.0 } }, -1.0, 1.0), 0.0, 1.0, 0.0);
+    assert!(range!(|x| { if x < 1e-8 { 1.0 } else { x.sin() / x } }, -1.0, 2.0).contains(0.5));
+    assert!(range!(|x| { if x.abs() < 1e-4 { 0.5 } else { (1.0 - x.cos()) / (x * x) } }, -1.0, 2.0).contains(0.4));
+    assert!(range!(|x| { if x == 0.0 { 1.0 } else { x.sin() / x } }, -1.0, 2.0).contains(0.5));
+    assert!(range!(|x| { if x > 0.0 { -x * x.ln() } else { 0.0 } }, -1.0, 1.0).contains(0.36));
+    assert!(range!(|x| { if x > 1.0 && (x - 1.0).ln() > -1.0 { 1.0 } else { 0.0 } }, -1.0, 2.0).contains(1.0));
+    assert_about(range!(|x| { if x.abs() <= 1.0 { x.asin() } else { 0.0 } }, -3.0, 3.0), -1.57, 1.57, 0.001);
+    let guarded = range!(|x| { 1.0 / (2.0 * if x.abs() < 0.25 { 0.25 } else { x }) }, -1.0, 1.0);
+    assert_about(guarded, -2.0, 2.0, 0.2);
+    let earlier = range!(
+        |x| {
+            let twice = 2.0 * x;
+            if x < 0.0 || x > 8.0 { 0.0 } else { twice.sqrt() }
+        },
+        -1.0,
+        9.0
+    );
+    assert_about(earlier, 0.0, 4.0, 0.0);
+}
+
+#[test]
+fn an_arm_may_assume_an_order_of_two_values() {
+    #[enclose]
+    fn flow(a: f64, b: f64) -> f64 {
+        if a > b { (a - b).sqrt() } else { -(b - a).sqrt() }
+    }
+    let domain = Domain::new([(0.0, 1.0); 2]).unwrap();
+    assert_contains(domain, &flow_enclose(domain), |[a, b]| flow(a, b));
+    assert_about(flow_enclose(domain).checked_range().unwrap(), -1.0, 1.0, 1e-12);
+}
+
+#[test]
+fn arms_are_joined_cell_by_cell() {
+    #[enclose]
+    fn f(x: [f64; 4]) -> f64 {
+        let mut sum = 0.0;
+        for v in x {
+            if v > 0.1 { sum += v } else { sum -= 2.0 }
+        }
+        sum
+    }
+    let model = f_enclose(Domain::new([(-1.0, 1.0); 4]).unwrap());
+    assert_about(model.at([0.5, -0.5, 0.75, -0.9]).unwrap(), -2.75, -2.75, 1e-9);
+    assert_about(model.range(), -8.0, 4.0, 1e-9);
+}
+
+#[test]
+fn a_decided_condition_runs_one_arm() {
+    fn counted(calls: &Cell<u32>) -> f64 {
+        calls.replace(calls.get() + 1).into()
+    }
+    #[enclose]
+    fn f(x: f64, calls: &Cell<u32>) -> f64 {
+        if x > 0.0 { x } else { x.ln() + counted(calls) }
+    }
+    let calls = Cell::new(0);
+    assert_about(f_enclose(line(1.0, 2.0), &calls).checked_range().unwrap(), 1.0, 2.0, 0.0);
+    assert_eq!(calls.get(), 0);
+    assert!(f_enclose(line(-1.0, 2.0), &calls).checked_range().is_err());
+    assert_eq!(calls.get(), 1);
+}
+
+#[test]
+fn a_nested_return_spares_the_other_points() {
+    #[enclose]
+    fn f(x: f64, y: f64, out: &mut [f64; 2]) -> f64 {
+        out[0] = 1.0;
+        if x > 0.0 {
+            if y > 0.0 {
+                return 10.0;
+            }
+            out[0] = 2.0;
+        }
+        out[1] = x;
+        20.0
+    }
+    let (domain, mut out) = (Domain::new([(-1.0, 1.0); 2]).unwrap(), [IsModel::from(-5.0); 2]);
+    let result = f_enclose(domain, &mut out);
+    for (index, model) in [out[0], out[1], result].iter().enumerate() {
+        assert_contains(domain, model, |[x, y]| {
+            let mut out = [-5.0; 2];
+            let result = f(x, y, &mut out);
+            [out[0], out[1], result][index]
+        });
+    }
+    assert_about(result.at([-0.5, 0.5]).unwrap(), 20.0, 20.0, 1e-9);
+}
+
+#[test]
+fn a_helper_under_a_branch_writes_only_where_it_is_called() {
+    #[enclose]
+    fn put(x: f64, out: &mut [f64]) {
+        out.swap(0, 1);
+        out[2..].copy_from_slice(&[x]);
+    }
+    #[enclose]
+    fn f(x: f64) -> [f64; 3] {
+        let mut out = [1.0, 2.0, 3.0];
+        if x > 0.0 {
+            put(x, &mut out);
+        }
+        out
+    }
+    for (index, model) in f_enclose(line(-1.0, 1.0)).iter().enumerate() {
+        assert_contains(line(-1.0, 1.0), model, |[x]| f(x)[index]);
+        assert!(model.at([-0.5]).unwrap().width() < 1e-9);
+    }
+}
+
+#[test]
+fn a_panic_that_cannot_be_excluded_is_reported() {
+    #[enclose]
+    fn asserting(x: f64) -> f64 {
+        assert!(x >= 0.0, "negative: {x}");
+        x.sqrt()
+    }
+    #[enclose]
+    fn panicking(x: f64) -> f64 {
+        if x < 0.0 {
+            panic!("negative");
+        }
+        x.sqrt()
+    }
+    let lines = [line!() - 10, line!() - 4];
+    for (companion, (name, at)) in
+        [asserting_enclose, panicking_enclose].into_iter().zip(["assert!", "panic!"].into_iter().zip(lines))
+    {
+        assert_about(companion(line(1.0, 4.0)).checked_range().unwrap(), 1.0, 2.0, 0.0);
+        assert_about(companion(line(-1.0, 4.0)).range(), 0.0, 2.0, 0.0);
+        for domain in [line(-1.0, 4.0), line(-2.0, -1.0)] {
+            let undefined = companion(domain).checked_range().unwrap_err();
+            assert_eq!((undefined.operation(), undefined.line()), (name, at));
+        }
+    }
+}
+
+#[test]
+#[should_panic = "need three"]
+fn an_assertion_on_constants_panics() {
+    #[enclose]
+    fn f(x: &[f64]) -> f64 {
+        assert!(x.len() == 3, "need three");
+        x[2]
+    }
+    let _ = f_enclose(line(0.0, 1.0));
+}
+
+#[test]
+fn what_cannot_be_followed_gives_the_whole_line_and_says_why() {
+    #[enclose]
+    fn shrink(x: f64) -> f64 {
+        if x.sin() > 0.9 { shrink(x + x.cos() + 1.0) + shrink(x - 2.0) } else { x }
+    }
+    #[enclose]
+    fn flip(x: f64, out: &mut [f64]) {
+        out[0] = x;
+        out.reverse();
+    }
+    #[enclose]
+    fn maybe_flip(x: f64) -> f64 {
+        let mut out = [0.0, 1.0];
+        if x > 0.0 {
+            flip(x, &mut out);
+        }
+        out[0]
+    }
+    for (model, cause) in
+        [(shrink_enclose(line(-9.0, 9.0)), "nest too deeply"), (maybe_flip_enclose(line(-1.0, 1.0)), "side effect")]
+    {
+        assert_eq!(model.range(), Interval::ENTIRE);
+        assert!(model.checked_range().unwrap_err().to_string().contains(cause), "{model}");
+    }
+}
+
+mod shadowing {
+    mod outer {
+        #[isa_runtime::enclose]
+        pub fn scale(x: f64) -> f64 {
+            x
+        }
+    }
+    #[allow(unused_imports)]
+    use outer::*;
+
+    fn scale(x: f64) -> f64 {
+        100.0 * x
+    }
+
+    #[isa_runtime::enclose]
+    fn f(x: f64) -> f64 {
+        scale(x)
+    }
+
+    #[test]
+    #[should_panic = "shadows a function that has it"]
+    fn a_function_that_shadows_a_helper_is_not_taken_for_it() {
+        let _ = f_enclose(super::line(0.0, 1.0));
+    }
+}

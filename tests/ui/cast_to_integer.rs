@@ -1,0 +1,11 @@
+use isa_runtime::enclose;
+
+#[enclose]
+fn f(x: f64) -> f64 {
+    let table = [1.0, 2.0];
+    table[x as usize] * x
+}
+
+fn main() {
+    let _ = f_enclose(isa_runtime::Domain::new([0.0..=1.0]).unwrap());
+}
