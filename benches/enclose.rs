@@ -15,12 +15,23 @@ fn main() {
         })
         .collect();
     let mut rows = Vec::new();
-    for_each_case!(rows: Vec<(&'static str,[f64;5])>, |C, N| {
-        let d = C::domain();
-        if let Ok(s) = std::env::var("ONLY") { if s=="tight" { for _ in 0..10 {seconds_per_call(|| C::enclose(black_box(d)).range());} } else { for _ in 0..10 {seconds_per_call(|| C::enclose(black_box(d.rules::<Paper>())).range());} } return }
-        rows.push((C::FACTS.name,[seconds_per_call(|| C::enclose(black_box(d)).range()), seconds_per_call(|| C::enclose(black_box(d.rules::<Paper>())).range()), seconds_per_call(|| C::enclose(black_box(d.rules::<Plain>())).range()),
-          seconds_per_call(|| C::enclose(black_box(d.__level(Level::Avx2))).range()), seconds_per_call(|| C::enclose(black_box(d.__level(Level::Scalar))).range())].map(|t|t*1e6)));
-    });
+    for _ in 0..5 {
+        for_each_case!(rows: Vec<(&'static str,[f64;5])>, |C, N| {
+            let d = C::domain();
+            if let Ok(s) = std::env::var("ONLY") { if s=="tight" { for _ in 0..10 {seconds_per_call(|| C::enclose(black_box(d)).range());} } else { for _ in 0..10 {seconds_per_call(|| C::enclose(black_box(d.rules::<Paper>())).range());} } return }
+            rows.push((C::FACTS.name,[seconds_per_call(|| C::enclose(black_box(d)).range()), seconds_per_call(|| C::enclose(black_box(d.rules::<Paper>())).range()), seconds_per_call(|| C::enclose(black_box(d.rules::<Plain>())).range()),
+              seconds_per_call(|| C::enclose(black_box(d.__level(Level::Avx2))).range()), seconds_per_call(|| C::enclose(black_box(d.__level(Level::Scalar))).range())].map(|t|t*1e6)));
+        });
+        if rows.is_empty() {
+            return;
+        }
+    }
+    for i in 20..rows.len() {
+        for k in 0..5 {
+            rows[i % 20].1[k] = rows[i % 20].1[k].min(rows[i].1[k]);
+        }
+    }
+    rows.truncate(20);
     for (n, r) in &rows {
         let m = mc.get(*n).unwrap_or(&0.0);
         println!("{n:16} {r:6.2?} {:.0} {:.0}", m / r[0], m / r[1]);

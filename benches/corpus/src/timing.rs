@@ -17,7 +17,7 @@ pub fn seconds_per_call<T>(mut call: impl FnMut() -> T) -> f64 {
         calls *= 2;
     }
     let (start, mut best) = (Instant::now(), batch(calls));
-    while start.elapsed() < Duration::from_millis(40) {
+    while start.elapsed() < Duration::from_millis(15) {
         best = best.min(batch(calls));
     }
     best.as_secs_f64() / f64::from(calls)

@@ -95,6 +95,7 @@ impl Function {
         let (doc, allowances) = (format!("Encloses the values of `{name}` on a domain."), allowances());
         quote! {
             #[doc = #doc]
+            #[inline]
             #allowances
             #visibility fn #companion #generics (
                 #receiver #domain: #root::Domain<#axes, __N_SPLIT, __Rules>, #(#declarations),*

@@ -7,7 +7,7 @@ use crate::lanes::{Cells, Lanes};
 use core::f64::consts::LN_2;
 
 #[derive(Clone, Copy)]
-pub(super) struct Exp;
+pub(crate) struct Exp;
 
 impl Atom for Exp {
     const CODOMAIN: Interval = Interval::NON_NEGATIVE;

@@ -8,6 +8,7 @@ mod power;
 mod survey;
 mod trigonometric;
 
+pub(crate) use exponential::Exp;
 pub(crate) use power::Square;
 pub(crate) use survey::Curve;
 
@@ -132,6 +133,14 @@ pub(crate) trait Visitor {
 pub(crate) struct Unary {
     pub(crate) kind: Kind,
     pub(crate) parameter: f64,
+}
+
+impl Unary {
+    /// `max` with a constant, as in a rectifier.
+    #[inline(always)]
+    pub(crate) fn as_hinge(self) -> Option<piecewise::Hinge> {
+        (self.kind == Kind::Max).then_some(piecewise::Hinge { level: self.parameter, side: 1.0, ignores_nan: true })
+    }
 }
 
 macro_rules! atoms {

@@ -55,7 +55,7 @@ impl Atom for Abs {
 
 /// max(v, level) if `side` is 1, and min(v, level) if it is −1. `level` is not NaN.
 #[derive(Clone, Copy)]
-pub(super) struct Hinge {
+pub(crate) struct Hinge {
     pub(super) level: f64,
     pub(super) side: f64,
     /// `max` and `min` return the level for NaN; `clamp` returns NaN.

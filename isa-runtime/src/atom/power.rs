@@ -2,7 +2,7 @@
 
 use super::{Atom, Curve, survey};
 use crate::interval::Interval;
-use crate::interval::round::{EPS, mul_down, mul_up};
+use crate::interval::round::EPS;
 use crate::lanes::{Cells, Lanes};
 
 #[derive(Clone, Copy)]
@@ -48,27 +48,16 @@ pub(super) struct Powi {
 
 /// Square and multiply.
 #[inline(always)]
-fn raise<T: Copy>(mut base: T, mut exponent: u32, one: T, times: impl Fn(T, T) -> T) -> T {
-    let mut power = if exponent & 1 == 1 { base } else { one };
+fn power<V: Lanes>(mut base: V, mut exponent: u32) -> V {
+    let mut power = if exponent & 1 == 1 { base } else { base.splat(1.0) };
     while exponent > 1 {
         exponent >>= 1;
-        base = times(base, base);
+        base = base * base;
         if exponent & 1 == 1 {
-            power = times(power, base);
+            power = power * base;
         }
     }
     power
-}
-
-#[inline(always)]
-fn power<V: Lanes>(v: V, exponent: u32) -> V {
-    raise(
-        v,
-        exponent,
-        v.splat(1.0),
-        #[inline(always)]
-        |a, b| a * b,
-    )
 }
 
 impl Atom for Powi {
@@ -110,14 +99,9 @@ impl Atom for Powi {
         let x = if self.is_even() { x.absolute() } else { x };
         let padded = Interval::spanning(self.image(x.cells(0.0)));
         let exact = |end: f64| {
-            let size = end.abs();
-            // A power of a number with more than 26 bits has more than 53.
-            if size.to_bits().trailing_zeros() < 27 || (self.reordered && size != 0.0 && size != 1.0) {
-                return None;
-            }
-            let (down, up) =
-                raise((size, size), self.exponent, (1.0, 1.0), |a, b| (mul_down(0.0, a.0, b.0), mul_up(0.0, a.1, b.1)));
-            (down == up).then_some(up.copysign(end))
+            let (value, bits) = (self.value(end), 53 - u64::from((end.to_bits() | 1 << 52).trailing_zeros()));
+            let fits = (bits == 1 || bits * u64::from(self.exponent) <= 53) && value.is_normal();
+            (end == 0.0 || if self.reordered { end.abs() == 1.0 } else { fits }).then_some(value)
         };
         let range = Interval::of(exact(x.lo).unwrap_or(padded.lo), exact(x.hi).unwrap_or(padded.hi));
         if x.lo >= 0.0 { range.intersection(Interval::NON_NEGATIVE) } else { range }

@@ -98,7 +98,7 @@ macro_rules! query {
                 }
             }
             let query = Query($first $(, $second)?);
-            $like.run(#[inline(always)] move || self.visit(query))
+            $like.call(#[inline(always)] move || self.visit(query))
         }
     };
 }

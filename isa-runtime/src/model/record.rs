@@ -196,6 +196,8 @@ pub(crate) fn record<const NODES: usize, const N: usize, const S: usize, R: Rule
     body: impl FnOnce(&Tape<'_>, &[Var], &mut [Var]) -> T,
 ) -> T::Models {
     let label = Undefined::here(Operation::MixedDomains);
+    // Written in place, so that a caller who wants only the range copies nothing else.
+    let mut models = None;
     let work = |mut memory: Memory<'_>, nodes: usize| {
         let mut values = memory.buffer::<Var>(nodes / PORT_SHARE);
         let mut results = memory.buffer::<u32>(nodes / PORT_SHARE);
@@ -220,21 +222,29 @@ pub(crate) fn record<const NODES: usize, const N: usize, const S: usize, R: Rule
         };
         value.each(&mut keep);
         values.iter().copied().for_each(keep);
-        graph.count_readers(&results);
+        let most_alive = graph.count_readers(&results);
 
-        let mut returned = value.models(&|| IsModel::rowless(None, Header::of(Bound::NEVER, None)));
-        let ports = &mut Connections { domain, given: &mut given, returned: &mut returned };
+        let returned = models.insert(value.models(&|| IsModel::rowless(None, Header::of(Bound::NEVER, None))));
+        let ports = &mut Connections { domain, given: &mut given, returned };
         evaluate(
             domain.level,
-            &mut Job { graph: &graph, results: &results, axes: &domain.axes, cells: S, rules: R::SET, ports },
+            &mut Job {
+                graph: &graph,
+                results: &results,
+                most_alive,
+                axes: &domain.axes,
+                cells: S,
+                rules: R::SET,
+                ports,
+            },
         );
-        returned
     };
     if const { NODES < 256 && NODES + N < 256 } {
-        Memory::with::<{ frame_lines(256) }, _>(|memory| work(memory, 256))
+        Memory::with::<{ frame_lines(256) }, _>(|memory| work(memory, 256));
     } else if const { NODES < 1024 && NODES + N < 1024 } {
-        Memory::with::<{ frame_lines(1024) }, _>(|memory| work(memory, 1024))
+        Memory::with::<{ frame_lines(1024) }, _>(|memory| work(memory, 1024));
     } else {
-        Memory::with::<{ frame_lines(8192) }, _>(|memory| work(memory, 8192))
+        Memory::with::<{ frame_lines(8192) }, _>(|memory| work(memory, 8192));
     }
+    models.expect("`work` has run")
 }

@@ -109,7 +109,7 @@ impl<'a, V, const K: usize> Iterator for Union<'a, V, K> {
 pub(crate) struct Store<'a, V> {
     arena: &'a Arena<'a>,
     /// The blocks in a row.
-    pub(crate) stride: usize,
+    stride: usize,
     unit: V,
     /// A free value keeps one row, as most values have just the one.
     free_values: Link<'a, Value<'a, V>>,

@@ -8,8 +8,9 @@ use super::{Engine, Term, kernel};
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes};
 use crate::row::{FLOOR, Lines, State, union};
+use crate::rules::Mode;
 
-impl<'a, V: Lanes> Engine<'a, V> {
+impl<'a, V: Lanes, M: Mode> Engine<'a, V, M> {
     /// Improves the lines of `own`, the cellwise selection among `[yes, no, condition]`.
     pub(super) fn join(&self, own: Term<'a, V>, [yes, no, condition]: &[Term<'a, V>; 3]) -> Term<'a, V> {
         let applies = own.is_tame() && yes.is_tame() && no.is_tame() && yes.value.or(no.value).is_some();
@@ -28,7 +29,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
                 }
                 let views = (yes.view_or_zero(sources[0]), no.view_or_zero(sources[1]));
                 let (mut below, mut above) = (Cells::empty(self.unit), Cells::empty(self.unit));
-                for (index, block) in row.blocks.iter().enumerate() {
+                for (index, block) in M::blocks(row).iter().enumerate() {
                     let (a, b) =
                         (views.0.lines_at(self.unit, index).scale(0.5), views.1.lines_at(self.unit, index).scale(0.5));
                     below = below.hull(Cells::around(a.at.lo - b.at.lo, (a.slope.lo - b.slope.lo).abs()));
@@ -52,7 +53,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
                 condition.view_or_zero(pivot_sources[2]),
             );
             let half = self.unit.splat(0.5);
-            for (index, block) in pivot_row.blocks.iter().enumerate() {
+            for (index, block) in M::blocks(pivot_row).iter().enumerate() {
                 let a = views.0.lines_at(self.unit, index).shift(extras.0.lo, extras.0.hi);
                 let b = views.1.lines_at(self.unit, index).shift(extras.1.lo, extras.1.hi);
                 let truth = condition.map().slices(self.unit, &views.2, index);
@@ -69,7 +70,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
         let (mut best, mut fewest) = (None, f64::INFINITY);
         for row in condition.value?.rows() {
             let mut undecided = self.zero();
-            for block in row.blocks {
+            for block in M::blocks(row) {
                 undecided = undecided + condition.map().apply(block.slice.get()).radius();
             }
             if undecided.total() < fewest {

@@ -7,8 +7,9 @@ use crate::bound::{Bound, Op, Step};
 use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
 use crate::row::{Row, State, Value, union};
+use crate::rules::Mode;
 
-impl<'a, V: Lanes> Engine<'a, V> {
+impl<'a, V: Lanes, M: Mode> Engine<'a, V, M> {
     /// Any step that no kernel takes. The operands are finished.
     pub(super) fn irregular(&self, step: Step, terms: [Term<'a, V>; 3]) -> Term<'a, V> {
         let bound = Bound::after(step, terms.map(|term| term.bound));
@@ -35,7 +36,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
         kernel!(self, {
             for row in value.rows() {
                 let others = if value.count.get() == 1 { Interval::of(0.0, 0.0) } else { total.without(row) };
-                for block in row.blocks {
+                for block in M::blocks(row) {
                     block.slice.set(block.at.get().shift(others.lo, others.hi));
                 }
             }
@@ -68,7 +69,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
         range: Interval,
     ) -> Interval {
         let (mut hull, mut previous) = (Interval::EMPTY, None);
-        for (index, block) in row.blocks.iter().enumerate() {
+        for (index, block) in M::blocks(row).iter().enumerate() {
             let operands: [Cells<V>; 3] = core::array::from_fn(|k| {
                 kernel!(self, terms[k].map().slices(self.unit, &terms[k].view_or_zero(sources[k]), index))
             });
@@ -103,7 +104,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
         kernel!(self, {
             for (axis, [_, source]) in union([own.value, lender.value]) {
                 let view = lender.view_or_zero(source);
-                for (index, block) in rival.push(axis).blocks.iter().enumerate() {
+                for (index, block) in M::blocks(rival.push(axis)).iter().enumerate() {
                     block.set_lines(view.lines_at(self.unit, index));
                 }
             }

@@ -4,6 +4,7 @@ use super::{Engine, kernel};
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes};
 use crate::row::{FLOOR, Lines, Row, State, TAME, Value};
+use crate::rules::Mode;
 
 /// What the spans of a measured value say.
 #[derive(Clone, Copy)]
@@ -38,13 +39,13 @@ pub(super) fn narrowed(range: Interval, tighter: Interval) -> Interval {
     if lo <= hi { Interval::of(lo, hi) } else { range }
 }
 
-impl<'a, V: Lanes> Engine<'a, V> {
+impl<'a, V: Lanes, M: Mode> Engine<'a, V, M> {
     /// The range of a row's lines, which are not NaN.
     #[inline(always)]
     pub(super) fn span(&self, row: &Row<'a, V>) -> Interval {
         let mut hull = Cells::empty(self.unit);
-        for block in row.blocks {
-            hull = hull.hull(if self.is_tight() { block.lines().span() } else { block.at.get() });
+        for block in M::blocks(row) {
+            hull = hull.hull(if M::IS_TIGHT { block.lines().span() } else { block.at.get() });
         }
         Interval::spanning(hull)
     }
@@ -75,10 +76,10 @@ impl<'a, V: Lanes> Engine<'a, V> {
     pub(super) fn tighten(&self, value: &Value<'a, V>, range: Interval, shift: Interval) {
         let total = Total::of(value);
         let mut tighter = total.range().cells(0.0);
-        if self.is_tight() {
+        if M::IS_TIGHT {
             for row in value.rows() {
                 let (others, mut hull) = (total.without(row), Cells::empty(self.unit));
-                for block in row.blocks {
+                for block in M::blocks(row) {
                     let implied = block.lines().span().shift(others.lo, others.hi);
                     let slice = block.slice.get().shift(shift.lo, shift.hi).meet(implied);
                     block.slice.set(slice);
@@ -90,11 +91,20 @@ impl<'a, V: Lanes> Engine<'a, V> {
         value.range.set(narrowed(range, Interval::spanning(tighter)));
     }
 
-    /// Finishes a value that has its lines, its spans and, if its state says so, its slices.
+    /// Finishes a value that has its lines, its spans and, if its state says so, its slices. The
+    /// lines can tighten those only if the operands `are_dependent`.
     #[inline(always)]
-    pub(super) fn seal(&self, value: &'a Value<'a, V>, range: Interval) -> Option<&'a Value<'a, V>> {
+    pub(super) fn seal(
+        &self,
+        value: &'a Value<'a, V>,
+        range: Interval,
+        are_dependent: bool,
+    ) -> Option<&'a Value<'a, V>> {
+        value.range.set(range);
         if Self::weigh(value) {
-            self.tighten(value, range, Interval::of(0.0, 0.0));
+            if are_dependent {
+                self.tighten(value, range, Interval::of(0.0, 0.0));
+            }
         } else if value.state.get() == State::Sliced {
             self.seal_slices(value, range);
         } else {
@@ -120,7 +130,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
             let (mut best, mut least, zero) = (value.head.get(), f64::INFINITY, self.zero());
             for row in value.rows() {
                 let (mut hull, mut width) = (Cells::empty(zero), zero);
-                for block in row.blocks {
+                for block in M::blocks(row) {
                     block.set_lines(Lines::flat(Cells::new(zero, zero)));
                     (hull, width) = (hull.hull(block.slice.get()), width + block.slice.get().radius());
                 }
@@ -129,7 +139,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
                     (best, least) = (row, width.total());
                 }
             }
-            for block in best.blocks {
+            for block in M::blocks(best) {
                 block.at.set(block.slice.get().clamp(range.lo, range.hi));
             }
             self.measure(value);

@@ -1,6 +1,6 @@
 //! Finds the memory and the instruction set for one evaluation.
 
-use super::{Engine, Header, Ports, RuleSet, Term, Walk};
+use super::{Engine, Fixed, Header, Mode, Ports, RuleSet, Term, Walk};
 use crate::bound::Bound;
 use crate::buffer::{Arena, Memory};
 use crate::interval::Interval;
@@ -13,6 +13,8 @@ pub(crate) struct Job<'j, 'g> {
     pub(crate) graph: &'j Graph<'g>,
     /// The node of each result.
     pub(crate) results: &'j [u32],
+    /// The most nodes that wait to be read at once.
+    pub(crate) most_alive: usize,
     pub(crate) axes: &'j [Interval],
     pub(crate) cells: usize,
     pub(crate) rules: RuleSet,
@@ -30,35 +32,61 @@ pub(crate) fn evaluate(level: Level, job: &mut Job<'_, '_>) {
 }
 
 impl Task for &mut Job<'_, '_> {
-    /// Picks a stack frame by a generous guess at the rows alive at once. Every page of a frame is
+    /// Picks a stack frame that holds a full set of rows for every live node, and two more. Every page of a frame is
     /// touched on entry, so a short function should not pay for a long one's.
     #[inline(always)]
     fn run<V: Lanes>(self, unit: V) {
         let (nodes, axes, cells) = (self.graph.nodes.len(), self.axes.len(), self.cells);
-        let rows = if self.rules == RuleSet::Plain { 0 } else { axes.saturating_mul(nodes / 2 + 4) };
+
+        let rows = if self.rules == RuleSet::Plain { 0 } else { axes.saturating_mul(self.most_alive + 2) };
         let bytes =
             rows.saturating_mul(Store::<V>::row_bytes(cells)).saturating_add(nodes * size_of::<Term<'_, V>>() + 64);
-        let work: &mut dyn FnMut(Memory<'_>) = &mut |memory| {
-            unit.run(
-                #[inline(always)]
-                || self.work(unit, memory),
-            )
+        let work: &mut dyn FnMut(Memory<'_>) = &mut |memory| match self.rules == RuleSet::Tight {
+            true => self.specialise::<V, true>(unit, memory),
+            false => self.specialise::<V, false>(unit, memory),
         };
         match bytes >> 10 {
-            0..32 => Memory::with::<{ 32 << 4 }, _>(work),
-            32..128 => Memory::with::<{ 128 << 4 }, _>(work),
-            128..1024 if nodes < 1024 && cells <= 16 => Memory::with::<{ 384 << 4 }, _>(work),
+            0..24 => Memory::with::<{ 24 << 4 }, _>(work),
+            24..64 => Memory::with::<{ 64 << 4 }, _>(work),
+            64..256 => Memory::with::<{ 256 << 4 }, _>(work),
             _ => Memory::with::<{ 768 << 4 }, _>(work),
         }
     }
 }
 
 impl Job<'_, '_> {
+    /// The default of 16 cells gets code of its own on the widest vectors.
     #[inline(always)]
-    fn work<V: Lanes>(&mut self, unit: V, mut memory: Memory<'_>) {
+    fn specialise<V: Lanes, const IS_TIGHT: bool>(&mut self, unit: V, memory: Memory<'_>) {
+        if const { V::WIDTH == 8 } && self.cells == 16 {
+            unit.call(
+                #[inline(always)]
+                move || self.work::<V, Fixed<IS_TIGHT, 2>>(unit.splat(0.0), memory),
+            );
+        } else if const { V::WIDTH == 4 } && self.cells == 16 {
+            unit.call(
+                #[inline(always)]
+                move || self.work::<V, Fixed<IS_TIGHT, 4>>(unit.splat(0.0), memory),
+            );
+        } else {
+            unit.call(
+                #[inline(always)]
+                move || self.work::<V, Fixed<IS_TIGHT, 0>>(unit.splat(0.0), memory),
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn work<V: Lanes, M: Mode>(&mut self, unit: V, mut memory: Memory<'_>) {
         let terms = memory.split(self.graph.nodes.len() * size_of::<Term<'_, V>>());
         let arena = Arena::new(memory);
-        let engine = Engine { unit, rules: self.rules, cells: self.cells, store: Store::new(unit, &arena, self.cells) };
+        let engine = Engine {
+            unit,
+            rules: self.rules,
+            cells: self.cells,
+            store: Store::new(unit, &arena, self.cells),
+            mode: core::marker::PhantomData::<M>,
+        };
         Walk { engine, terms: terms.into_buffer(), axes: self.axes }.run(self.graph, self.results, self.ports);
     }
 }

@@ -6,18 +6,19 @@ use super::{Engine, RuleSet, Term};
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes, greater};
 use crate::row::{Band, FLOOR, Grid, Lines, Row, State, TAME, Value};
+use crate::rules::Mode;
 
-impl<'a, V: Lanes> Engine<'a, V> {
+impl<'a, V: Lanes, M: Mode> Engine<'a, V, M> {
     #[inline(always)]
     pub(super) fn variable(&self, axis: usize, range: Interval) -> Option<&'a Value<'a, V>> {
         if range.is_point() || self.rules == RuleSet::Plain || !self.store.has_room(1) {
             return None;
         }
-        let (grid, size) = (Grid::new(range, self.cells), range.magnitude());
+        let (grid, size) = (Grid::new(range, self.cells()), range.magnitude());
         // The middle and the slope each round by at most u of the axis's magnitude.
-        let (sloped, radius) = (self.is_tight() && size <= TAME, 2.0 * EPS * size + FLOOR);
+        let (sloped, radius) = (M::IS_TIGHT && size <= TAME, 2.0 * EPS * size + FLOOR);
         let value = self.store.create(State::Sliced, axis);
-        for (index, block) in value.head.get().blocks.iter().enumerate() {
+        for (index, block) in M::blocks(value.head.get()).iter().enumerate() {
             let slice = grid.cells(self.unit, index * V::WIDTH);
             let band = Band { middle: slice.middle(), slope: slice.radius(), radius: self.unit.splat(radius) };
             block.set_lines(if sloped { band.lines() } else { Lines::flat(slice) });
@@ -87,27 +88,38 @@ impl<'a, V: Lanes> Engine<'a, V> {
         term: &Term<'a, V>,
         source: &Row<'a, V>,
     ) -> &'a Row<'a, V> {
-        let (scale, zero) = (term.scale, self.zero());
+        let scale = term.scale;
         row.span.set(if NEW {
             Interval::spanning(source.span.get().cells(0.0).oriented(scale))
         } else {
             Interval::EMPTY
         });
-        if self.is_tight() {
-            let inside = (term.offset - term.bound.range.lo, term.offset - term.bound.range.hi);
-            for (to, from) in row.blocks.iter().zip(source.blocks) {
-                let slice = from.slice.get().oriented(scale).shift(inside.0, inside.1);
-                let (lines, slice) = (from.lines().scale(scale), Cells::new(slice.lo.max(zero), slice.hi.min(zero)));
-                to.set_lines(if NEW { lines } else { to.lines().plus(lines) });
-                to.slice.set(if NEW { slice } else { to.slice.get().plus(slice) });
-            }
+        if scale < 0.0 {
+            self.add_blocks::<NEW, true>(row, term, source)
         } else {
-            for (to, from) in row.blocks.iter().zip(source.blocks) {
-                let cells = from.at.get().oriented(scale);
-                to.at.set(if NEW { cells } else { to.at.get().plus(cells) });
-            }
+            self.add_blocks::<NEW, false>(row, term, source)
         }
         row
+    }
+
+    #[inline(always)]
+    fn add_blocks<const NEW: bool, const NEGATIVE: bool>(
+        &self,
+        row: &Row<'a, V>,
+        term: &Term<'a, V>,
+        source: &Row<'a, V>,
+    ) {
+        let (scale, zero) = (self.unit.splat(term.scale), self.zero());
+        let inside = Cells::splat(zero, term.offset - term.bound.range.lo, term.offset - term.bound.range.hi);
+        for (to, from) in M::blocks(row).iter().zip(M::blocks(source)) {
+            to.at.set(scaled::<V, NEGATIVE>(from.at.get(), scale, (!NEW).then_some(to.at.get())));
+            if M::IS_TIGHT {
+                to.slope.set(scaled::<V, NEGATIVE>(from.slope.get(), scale, (!NEW).then_some(to.slope.get())));
+                let slice = scaled::<V, NEGATIVE>(from.slice.get(), scale, Some(inside));
+                let slice = Cells::new(slice.lo.max(zero), slice.hi.min(zero));
+                to.slice.set(if NEW { slice } else { to.slice.get().plus(slice) });
+            }
+        }
     }
 
     /// Closes the sum that a term views, if it is open, and tightens the term's bound by its range.
@@ -125,14 +137,14 @@ impl<'a, V: Lanes> Engine<'a, V> {
     /// its own roundings, so that its lines do not cross, and the first for all the other errors.
     #[inline(always)]
     fn close(&self, sum: &'a Value<'a, V>) {
-        sum.state.set(if self.is_tight() { State::Sliced } else { State::Summands });
+        sum.state.set(if M::IS_TIGHT { State::Sliced } else { State::Summands });
         // The roundings here are of numbers up to twice the size.
         let (range, pad) = (sum.range.get(), sum.pad.get() + 4.0 * EPS * sum.size.get() + FLOOR);
         let (mut offset, mut least_pad, mut overlaps, mut size) = (sum.offset.get(), pad, false, FLOOR);
         for row in sum.rows() {
             let span = row.span.get();
             let own = if span.is_empty() { pad } else { greater(least_pad, 2.0 * EPS * span.magnitude()) };
-            for block in row.blocks {
+            for block in M::blocks(row) {
                 block.at.set(block.at.get().shift(offset - own, offset + own));
             }
             // Twice the pad, for the difference between rounding the lines and rounding their span.
@@ -148,13 +160,23 @@ impl<'a, V: Lanes> Engine<'a, V> {
         let shift = Interval::of(range.lo - pad, range.hi + pad);
         if overlaps {
             self.tighten(sum, range, shift);
-        } else if self.is_tight() {
+        } else if M::IS_TIGHT {
             // Terms on different axes have no dependency for the lines to remove.
             for row in sum.rows() {
-                for block in row.blocks {
+                for block in M::blocks(row) {
                     block.slice.set(block.slice.get().shift(shift.lo, shift.hi));
                 }
             }
         }
+    }
+}
+
+/// `cells * scale + term`, where a `NEGATIVE` scale swaps the lower and the upper member.
+#[inline(always)]
+fn scaled<V: Lanes, const NEGATIVE: bool>(cells: Cells<V>, scale: V, term: Option<Cells<V>>) -> Cells<V> {
+    let (lo, hi) = if NEGATIVE { (cells.hi, cells.lo) } else { (cells.lo, cells.hi) };
+    match term {
+        Some(term) => Cells::new(lo.mul_add(scale, term.lo), hi.mul_add(scale, term.hi)),
+        None => Cells::new(lo * scale, hi * scale),
     }
 }

@@ -15,23 +15,49 @@ pub(crate) use job::{Job, evaluate};
 pub(crate) use port::{Header, Ports, QUANTITIES, Stored, StoredMut};
 
 use crate::lanes::Lanes;
-use crate::row::Store;
+use crate::row::{Block, Row, Store};
+use core::marker::PhantomData;
 use term::Term;
 use walk::Walk;
 
+/// What the engine is compiled for, beside the vector type.
+trait Mode {
+    const IS_TIGHT: bool;
+    /// The blocks in a row if that is fixed and they are full, so that loops unroll; else 0.
+    const BLOCKS: usize;
+
+    #[inline(always)]
+    fn blocks<'a, V>(row: &Row<'a, V>) -> &'a [Block<V>] {
+        if Self::BLOCKS == 0 { row.blocks } else { &row.blocks[..Self::BLOCKS] }
+    }
+}
+
+struct Fixed<const IS_TIGHT: bool, const BLOCKS: usize>;
+
+impl<const IS_TIGHT: bool, const BLOCKS: usize> Mode for Fixed<IS_TIGHT, BLOCKS> {
+    const IS_TIGHT: bool = IS_TIGHT;
+    const BLOCKS: usize = BLOCKS;
+}
+
 /// What the rules work with. They are its methods.
-struct Engine<'a, V> {
+struct Engine<'a, V, M> {
     /// Any vector of the level in use.
     unit: V,
     rules: RuleSet,
     cells: usize,
     store: Store<'a, V>,
+    mode: PhantomData<M>,
 }
 
-impl<V: Lanes> Engine<'_, V> {
+impl<V: Lanes, M: Mode> Engine<'_, V, M> {
     #[inline(always)]
-    fn is_tight(&self) -> bool {
-        self.rules == RuleSet::Tight
+    fn cells(&self) -> usize {
+        if M::BLOCKS == 0 { self.cells } else { M::BLOCKS * V::WIDTH }
+    }
+
+    #[inline(always)]
+    fn stride(&self) -> usize {
+        self.cells().div_ceil(V::WIDTH)
     }
 
     #[inline(always)]

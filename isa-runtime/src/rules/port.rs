@@ -7,6 +7,7 @@ use crate::bound::Bound;
 use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
 use crate::row::{Lines, State, Value};
+use crate::rules::Mode;
 use crate::tape::Graph;
 use crate::undefined::Undefined;
 
@@ -51,7 +52,7 @@ pub trait Ports {
     fn targets(&mut self, visit: &mut dyn FnMut(StoredMut<'_>));
 }
 
-impl<V: Lanes> Walk<'_, V> {
+impl<V: Lanes, M: Mode> Walk<'_, V, M> {
     pub(super) fn import_all(&mut self, ports: &dyn Ports, graph: &Graph<'_>) {
         ports.sources(&mut |model| {
             let (node, bound, engine) = (&graph.nodes[self.terms.len()], graph.bounds[self.terms.len()], &self.engine);
@@ -78,7 +79,7 @@ impl<V: Lanes> Walk<'_, V> {
     }
 }
 
-impl<'a, V: Lanes> Engine<'a, V> {
+impl<'a, V: Lanes, M: Mode> Engine<'a, V, M> {
     #[inline(always)]
     fn import(&self, model: &Stored<'_>, bound: Bound) -> Option<&'a Value<'a, V>> {
         if !model.used.contains(&true) || !self.store.has_room(model.used.len()) {
@@ -86,13 +87,13 @@ impl<'a, V: Lanes> Engine<'a, V> {
         }
         let mut result = self.store.builder(if model.header.sliced { State::Sliced } else { State::Summands });
         for (axis, stored) in
-            model.cells.chunks_exact(QUANTITIES * self.cells).enumerate().filter(|(axis, _)| model.used[*axis])
+            model.cells.chunks_exact(QUANTITIES * self.cells()).enumerate().filter(|(axis, _)| model.used[*axis])
         {
-            for (index, block) in result.push(axis).blocks.iter().enumerate() {
+            for (index, block) in M::blocks(result.push(axis)).iter().enumerate() {
                 let mut loaded = [self.unit; QUANTITIES];
-                for (vector, cells) in loaded.iter_mut().zip(stored.chunks_exact(self.cells)) {
+                for (vector, cells) in loaded.iter_mut().zip(stored.chunks_exact(self.cells())) {
                     for (lane, cell) in vector.lanes_mut().iter_mut().zip(index * V::WIDTH..) {
-                        *lane = cells[cell.min(self.cells - 1)];
+                        *lane = cells[cell.min(self.cells() - 1)];
                     }
                 }
                 let [lo, hi, slope_lo, slope_hi, floor, ceiling] = loaded;
@@ -107,7 +108,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
 
     #[inline(always)]
     fn export(&self, (term, value): Operand<'_, 'a, V>, model: StoredMut<'_>) {
-        let (cells, map, sliced) = (self.cells, term.map(), value.state.get() == State::Sliced);
+        let (cells, map, sliced) = (self.cells(), term.map(), value.state.get() == State::Sliced);
         model.header.sliced = sliced;
         if self.rules == RuleSet::Paper && term.is_tame() {
             let sum = if value.count.get() == 1 { value.sum() } else { Total::of(value).range() };
@@ -117,12 +118,12 @@ impl<'a, V: Lanes> Engine<'a, V> {
             model.used[row.axis.get()] = true;
             let stored = &mut model.cells[row.axis.get() * QUANTITIES * cells..][..QUANTITIES * cells];
             let view = term.view(row);
-            for (index, block) in row.blocks.iter().enumerate() {
+            for (index, block) in M::blocks(row).iter().enumerate() {
                 // Only a tame value has views, and a wild one has no span to pad by.
                 let Lines { at, slope } = if term.is_identity() { block.lines() } else { view.lines(block) };
                 let first = index * V::WIDTH;
                 put(stored, cells, 0, first, at);
-                if self.is_tight() {
+                if M::IS_TIGHT {
                     put(stored, cells, 2, first, slope);
                 }
                 if sliced {

@@ -4,22 +4,23 @@
 //! operands and leaves the node to the cellwise rule.
 
 use super::{Engine, Ports, Term, kernel};
-use crate::atom::{Kind, Square, Unary};
+use crate::atom::{Exp, Kind, Square, Unary};
 use crate::bound::{Binary, Bound, Course, Op, Step};
 use crate::buffer::Buffer;
 use crate::interval::Interval;
 use crate::interval::round::{EPS, UNDERFLOW};
 use crate::lanes::Lanes;
 use crate::row::{FLOOR, State, TAME, Value};
+use crate::rules::Mode;
 use crate::tape::{Graph, Node};
 
-pub(super) struct Walk<'a, V> {
-    pub(super) engine: Engine<'a, V>,
+pub(super) struct Walk<'a, V, M> {
+    pub(super) engine: Engine<'a, V, M>,
     pub(super) terms: Buffer<'a, Term<'a, V>>,
     pub(super) axes: &'a [Interval],
 }
 
-impl<'a, V: Lanes> Walk<'a, V> {
+impl<'a, V: Lanes, M: Mode> Walk<'a, V, M> {
     #[inline(always)]
     pub(super) fn run(&mut self, graph: &Graph<'_>, results: &[u32], ports: &mut dyn Ports) {
         let nodes = &graph.nodes[..];
@@ -211,11 +212,11 @@ impl<'a, V: Lanes> Walk<'a, V> {
                 let (a, b, range) = ((a, first), (b, second), bound.range);
                 let is_single =
                     first.count.get() + second.count.get() == 2 && first.head.get().axis == second.head.get().axis;
-                let value = match (is_single, engine.is_tight()) {
-                    (true, true) => Some(kernel!(engine, engine.tight_single_product(a, b, range))),
-                    (true, false) => Some(engine.paper_single_product(a, b, range)),
-                    (false, true) => kernel!(engine, engine.tight_product(a, b, range)),
-                    (false, false) => kernel!(engine, engine.paper_product(a, b, range)),
+                let value = match is_single {
+                    true if M::IS_TIGHT => Some(kernel!(engine, engine.tight_single_product(a, b, range))),
+                    true => Some(engine.paper_single_product(a, b, range)),
+                    false if M::IS_TIGHT => kernel!(engine, engine.tight_product(a, b, range)),
+                    false => kernel!(engine, engine.paper_product(a, b, range)),
                 };
                 self.keep_value(node, bound, value);
                 true
@@ -234,12 +235,12 @@ impl<'a, V: Lanes> Walk<'a, V> {
         }
         let (bound, source, argument) = (a.bound.square(engine.unit), a.value, a.bound.range);
         let range = bound.range;
-        let value = match source.map(|value| ((a, value), value.count.get() == 1, engine.is_tight())) {
+        let value = match source.map(|value| ((a, value), value.count.get() == 1)) {
             None => None,
-            Some((a, true, true)) => Some(engine.tight_single_square(a, range)),
-            Some((a, true, false)) => Some(engine.paper_univariate(Square, a, argument, range)),
-            Some((a, false, true)) => Some(kernel!(engine, engine.tight_compose(Square, a, argument, range))),
-            Some((a, false, false)) => kernel!(engine, engine.paper_square(a, range)),
+            Some((a, true)) if M::IS_TIGHT => Some(engine.tight_single_square(a, range)),
+            Some((a, true)) => Some(engine.paper_univariate(Square, a, argument, range)),
+            Some((a, false)) if M::IS_TIGHT => Some(kernel!(engine, engine.tight_compose(Square, a, argument, range))),
+            Some((a, false)) => kernel!(engine, engine.paper_square(a, range)),
         };
         self.keep_value(node, bound, value);
         self.release(source)
@@ -260,15 +261,17 @@ impl<'a, V: Lanes> Walk<'a, V> {
             Course::Linear(factor) => return self.rescale(node, operand, bound, factor.into()) && self.release(source),
             _ => return false,
         };
-        let value = match source
-            .filter(|_| !range.is_point())
-            .map(|value| ((a, value), value.count.get() == 1, engine.is_tight()))
-        {
+        let value = match source.filter(|_| !range.is_point()).map(|value| ((a, value), value.count.get() == 1)) {
             None => None,
-            Some((a, true, true)) => Some(kernel!(engine, engine.tight_univariate(atom, a, argument, range))),
-            Some((a, true, false)) => Some(engine.paper_univariate(atom, a, argument, range)),
-            Some((a, false, true)) => Some(kernel!(engine, engine.tight_compose(atom, a, argument, range))),
-            Some((a, false, false)) => kernel!(engine, engine.paper_compose(atom, a, argument, range)),
+            Some((a, true)) if M::IS_TIGHT => Some(kernel!(engine, engine.tight_univariate(atom, a, argument, range))),
+            Some((a, true)) => Some(engine.paper_univariate(atom, a, argument, range)),
+            Some((a, false)) if M::IS_TIGHT => Some(match atom.as_hinge() {
+                // These have short descriptions and many queries, so they are inlined.
+                Some(hinge) => kernel!(engine, engine.tight_compose(hinge, a, argument, range)),
+                None if kind == Kind::Exp => kernel!(engine, engine.tight_compose(Exp, a, argument, range)),
+                None => kernel!(engine, engine.tight_compose(atom, a, argument, range)),
+            }),
+            Some((a, false)) => kernel!(engine, engine.paper_compose(atom, a, argument, range)),
         };
         self.keep_value(node, bound, value);
         self.release(source)
@@ -300,7 +303,7 @@ impl<'a, V: Lanes> Walk<'a, V> {
         let term = match binary {
             _ if lender.value.is_none() || bound.range.is_empty() => Term::rowless(bound),
             // These have better slices of their own.
-            Binary::Min | Binary::Max if self.engine.is_tight() => self.engine.cellwise_with(step, [a, b], &borrowed),
+            Binary::Min | Binary::Max if M::IS_TIGHT => self.engine.cellwise_with(step, [a, b], &borrowed),
             _ => borrowed,
         };
         self.keep(node, term);

@@ -80,7 +80,8 @@ pub(crate) struct Graph<'a> {
     pub(crate) nodes: Buffer<'a, Node>,
     /// The bounds of a prefix of the nodes: the leaves, and as many more as branches asked for.
     pub(crate) bounds: Buffer<'a, Bound>,
-    buckets: [u32; BUCKETS],
+    /// The low bits of the last node of each hash. A wrong guess at the rest only misses a repeat.
+    buckets: [u16; BUCKETS],
     /// The operation being recorded.
     pub(super) label: Undefined,
     pub(super) guards: Buffer<'a, Guard>,
@@ -143,6 +144,7 @@ impl<'a> Graph<'a> {
         room
     }
 
+    #[cold]
     pub(crate) fn abandon(&mut self, cause: Operation) {
         self.abandoned.get_or_insert(Undefined { operation: cause, ..self.label });
     }
@@ -154,13 +156,10 @@ impl<'a> Graph<'a> {
         let key = (bits.rotate_left(20) ^ u64::from(operands[0]) ^ (u64::from(operands[1]) << 40))
             ^ ((operation as u64) << 32);
         let bucket = (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 56) as usize;
-        let previous = self.buckets[bucket];
+        let previous = self.nodes.len() as u32 & !0xFFFF | u32::from(self.buckets[bucket]);
         let mut candidate = previous;
         for _ in 0..LOOK_BACK {
-            if candidate == 0 {
-                break;
-            }
-            let node = &self.nodes[candidate as usize];
+            let Some(node) = self.nodes.get(candidate as usize).filter(|_| candidate != 0) else { break };
             if node.operands[0] == operands[0]
                 && node.constant.to_bits() == bits
                 && (node.operands[1], node.operands[2], node.operation, node.op)
@@ -175,7 +174,7 @@ impl<'a> Graph<'a> {
         }
         let origin = self.nodes.len() as u32;
         self.nodes.push(Node { op, constant, operands, operation, site, origin, previous, readers: 0 });
-        self.buckets[bucket] = origin;
+        self.buckets[bucket] = origin as u16;
         Var::at(origin)
     }
 
@@ -188,6 +187,7 @@ impl<'a> Graph<'a> {
         }
     }
 
+    #[inline(never)]
     fn constant_node(&mut self, constant: f64) -> u32 {
         let operation = core::mem::replace(&mut self.label.operation, Operation::Constant);
         let node = self.push(Op::Constant, constant, [0; 3]).node;
@@ -213,23 +213,27 @@ impl<'a> Graph<'a> {
         self.bounds[wanted]
     }
 
-    /// Ends the recording: counts each node's readers, given the results.
-    pub(crate) fn count_readers(&mut self, results: &[u32]) {
+    /// Ends the recording: counts each node's readers, given the results. Returns the most nodes
+    /// that are waiting to be read at any one time.
+    pub(crate) fn count_readers(&mut self, results: &[u32]) -> usize {
         let nodes = &mut self.nodes[..];
-        for &result in results.iter().chain([&self.failures]) {
-            nodes[result as usize].readers += 1;
-        }
-        for index in (0..nodes.len()).rev() {
+        let read = |nodes: &mut [Node], node: u32| {
+            let readers = &mut nodes[node as usize].readers;
+            *readers += 1;
+            usize::from(*readers == 1)
+        };
+        let mut waiting: usize = results.iter().chain([&self.failures, &0]).map(|&result| read(nodes, result)).sum();
+        let mut most = waiting;
+        for index in (1..nodes.len()).rev() {
             if let Node { readers: 1.., operands: [a, b, c], .. } = nodes[index] {
-                nodes[a as usize].readers += 1;
+                waiting = waiting + read(nodes, a) - 1;
                 if b | c != 0 {
-                    nodes[b as usize].readers += 1;
-                    if c != 0 {
-                        nodes[c as usize].readers += 1;
-                    }
+                    waiting += read(nodes, b) + if c == 0 { 0 } else { read(nodes, c) };
+                    most = most.max(waiting);
                 }
             }
         }
+        most
     }
 
     /// A node as a value, so that a constant is seen to be one.

@@ -102,9 +102,11 @@ impl Graph<'_> {
         operands: [Var; N],
         build: impl Fn(&mut Self, [Var; N]) -> Var,
     ) -> Var {
-        if self.facts.is_empty() { build(self, operands) } else { self.with_facts(operands, &build) }
+        if self.facts.is_empty() { build(self, operands) } else { self.with_facts(core::array::from_fn(|index| operands[index]), &build) }
     }
 
+    #[cold]
+    #[inline(never)]
     fn with_facts<const N: usize>(&mut self, operands: [Var; N], build: &dyn Fn(&mut Self, [Var; N]) -> Var) -> Var {
         let refined = operands.map(|operand| self.refine(operand));
         let origins = refined.map(|operand| self.origin(operand));

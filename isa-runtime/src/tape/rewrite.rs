@@ -16,11 +16,6 @@ fn regular(value: Var) -> Option<f64> {
     value.constant().filter(|constant| constant.is_finite() && *constant != 0.0)
 }
 
-/// A result of constants stays a constant only if it is exact.
-fn exact(range: Interval) -> Option<Var> {
-    (range.is_point() && range.lo != 0.0).then_some(Var::of(range.lo))
-}
-
 impl Graph<'_> {
     #[inline(always)]
     fn with_constant(&mut self, op: Op, a: Var, constant: f64) -> Var {
@@ -35,7 +30,7 @@ impl Graph<'_> {
         self.push(op, 0.0, [a, b, 0])
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn atom(&mut self, kind: Kind, a: Var, parameter: f64) -> Var {
         self.with_constant(Op::Unary(kind), a, parameter)
     }
@@ -44,21 +39,26 @@ impl Graph<'_> {
         self.apply(Op::Binary(binary), 0.0, [a, b, lender])
     }
 
-    #[inline]
+    /// A sum or product of two constants. It stays a constant only if it is exact.
+    #[cold]
+    fn fold(&mut self, op: Op, x: f64, y: f64) -> Var {
+        let (a, b) = (Interval::of(x, x), Interval::of(y, y));
+ let (rounded, range) = if op == Op::Add { (x + y, a.plus(0.0, b)) } else { (x * y, a.times(0.0, b)) };
+        if range.is_point() && x.is_finite() && y.is_finite() { Var::of(rounded) } else { self.with_both(op, Var::of(x), Var::of(y)) }
+    }
+
+    #[inline(always)]
     pub(super) fn add(&mut self, a: Var, b: Var) -> Var {
         let (a, b) = if a.constant().is_some() { (b, a) } else { (a, b) };
         match (a.constant(), b.constant()) {
-            (Some(x), Some(y)) if x == 0.0 || y == 0.0 => Var::of(x + y),
-            (None, Some(y)) if y == 0.0 && y.is_sign_negative() => a,
-            (x, Some(y)) if y.is_finite() => x
-                .filter(|x| x.is_finite())
-                .and_then(|x| exact(Interval::from(x).plus(0.0, y.into())))
-                .unwrap_or_else(|| self.with_constant(Op::Offset, a, y)),
+            (Some(x), Some(y)) => self.fold(Op::Add, x, y),
+            (_, Some(y)) if y.to_bits() == (-0.0f64).to_bits() => a,
+            (_, Some(y)) if y.is_finite() => self.with_constant(Op::Offset, a, y),
             _ => self.with_both(Op::Add, a, b),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn sub(&mut self, a: Var, b: Var) -> Var {
         match (a.constant(), b.constant()) {
             (_, Some(y)) => self.add(a, Var::of(-y)),
@@ -76,21 +76,22 @@ impl Graph<'_> {
     }
 
     /// A product as it stands.
-    #[inline]
+    #[inline(always)]
     pub(super) fn times(&mut self, a: Var, b: Var) -> Var {
         let (a, b) = if a.constant().is_some() { (b, a) } else { (a, b) };
+        if let (Some(x), Some(y)) = (a.constant(), b.constant()) {
+            return self.fold(Op::Mul, x, y);
+        }
         match regular(b) {
             Some(1.0) => a,
-            Some(y) => regular(a)
-                .and_then(|x| exact(Interval::from(x).scaled(0.0, y)))
-                .unwrap_or_else(|| self.with_constant(Op::Scale, a, y)),
+            Some(y) => self.with_constant(Op::Scale, a, y),
             None if a.is(b) => self.atom(Kind::Square, a, 0.0),
             None => self.with_both(Op::Mul, a, b),
         }
     }
 
     /// The operator `*`, which finds the power in `x * x * x` and `c * x * x`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn mul(&mut self, a: Var, b: Var) -> Var {
         if a.constant().is_none() && b.constant().is_none() {
             let (base, other) = (a.node.min(b.node), a.node.max(b.node));
@@ -102,6 +103,7 @@ impl Graph<'_> {
     }
 
     /// `node * base`, if `node` is a power of `base` or a multiple of one.
+    #[inline(never)]
     fn next_power(&mut self, node: u32, base: u32) -> Option<Var> {
         let exponent = |graph: &Self, node: u32, operation| {
             let node = &graph.nodes[node as usize];
@@ -150,6 +152,7 @@ impl Graph<'_> {
     }
 
     /// Rust multiplies repeatedly, and takes the reciprocal for a negative exponent.
+    #[inline(always)]
     pub(super) fn powi(&mut self, a: Var, exponent: i32) -> Var {
         let power = match exponent.unsigned_abs() {
             // Even NaN gives 1, but a fault on the way stays on record.

@@ -14,9 +14,10 @@ use crate::atom::{Curve, Square, Unary};
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes};
 use crate::row::{FLOOR, Row, State, Value, union};
+use crate::rules::Mode;
 use remainder::Expansion;
 
-impl<'a, V: Lanes> Engine<'a, V> {
+impl<'a, V: Lanes, M: Mode> Engine<'a, V, M> {
     /// With one row, Algorithm 1 is plain interval arithmetic in each cell.
     #[inline(always)]
     pub(super) fn paper_univariate(
@@ -28,7 +29,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
     ) -> &'a Value<'a, V> {
         let (source, map) = (value.head.get(), a.map().within(argument));
         let result = self.store.create(State::Summands, source.axis.get());
-        for (to, from) in result.head.get().blocks.iter().zip(source.blocks) {
+        for (to, from) in M::blocks(result.head.get()).iter().zip(M::blocks(source)) {
             to.at.set(curve.image(map.apply(from.at.get())).meet(range.cells(self.unit)));
         }
         Self::seal_single(result, range, range)
@@ -44,7 +45,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
     ) -> &'a Value<'a, V> {
         let (left, right, maps) = (first.head.get(), second.head.get(), (a.map(), b.map()));
         let (result, mut hull) = (self.store.create(State::Summands, left.axis.get()), Cells::empty(self.unit));
-        for ((to, x), y) in result.head.get().blocks.iter().zip(left.blocks).zip(right.blocks) {
+        for ((to, x), y) in M::blocks(result.head.get()).iter().zip(M::blocks(left)).zip(M::blocks(right)) {
             let cells = slice_product(maps.0.apply(x.at.get()), maps.1.apply(y.at.get())).meet(range.cells(self.unit));
             to.at.set(cells);
             hull = hull.hull(cells);
@@ -91,7 +92,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
             let (row, view, shift) = (result.push(source.axis.get()), a.view(source), omega - source.scratch.get());
             let (remainder, mut hull) =
                 (if core::ptr::eq(source, widest) { remainder } else { 0.0 }, Cells::empty(self.unit));
-            for (to, from) in row.blocks.iter().zip(source.blocks) {
+            for (to, from) in M::blocks(row).iter().zip(M::blocks(source)) {
                 let v = view.lines(from).at.shift(shift - blur, shift + blur).clamp(reach.lo, reach.hi);
                 let cells = curve.image(v).shift(-share - remainder, -share + remainder);
                 to.at.set(cells);
@@ -99,7 +100,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
             }
             row.span.set(Interval::spanning(hull));
         }
-        self.seal(result.value, range)
+        self.seal(result.value, range, false)
     }
 
     /// The fallback: one row, which holds g of the whole value given each cell of the widest row.
@@ -114,7 +115,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
         let (source, map) = (widest_row(value), a.map().within(argument));
         let (others, result) =
             (Total::of(value).without(source), self.store.create(State::Summands, source.axis.get()));
-        for (to, from) in result.head.get().blocks.iter().zip(source.blocks) {
+        for (to, from) in M::blocks(result.head.get()).iter().zip(M::blocks(source)) {
             to.at.set(atom.image(map.apply(from.at.get().shift(others.lo, others.hi))).meet(range.cells(self.unit)));
         }
         Self::seal_single(result, range, range)
@@ -144,7 +145,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
             let (row, x, y) = (result.push(axis), a.view_or_zero(left), b.view_or_zero(right));
             let (p, q) = (alpha - x.middle(), beta - y.middle());
             let (constant, mut hull) = (-p * q - omega, Cells::empty(self.unit));
-            for (index, block) in row.blocks.iter().enumerate() {
+            for (index, block) in M::blocks(row).iter().enumerate() {
                 let product = self.coefficients(&x, index).shift(p, p).times(self.coefficients(&y, index).shift(q, q));
                 let cells = product.shift(constant - remainder, constant + remainder);
                 block.at.set(cells);
@@ -153,7 +154,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
             row.span.set(Interval::spanning(hull));
             remainder = 0.0;
         }
-        self.seal(result.value, range)
+        self.seal(result.value, range, diagonal > 0.0)
     }
 
     #[inline(always)]

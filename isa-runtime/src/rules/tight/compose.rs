@@ -8,10 +8,11 @@ use crate::atom::Curve;
 use crate::interval::Interval;
 use crate::lanes::Lanes;
 use crate::row::{State, Value};
+use crate::rules::Mode;
 use crate::rules::term::Operand;
 use crate::rules::{Engine, kernel};
 
-impl<'a, V: Lanes> Engine<'a, V> {
+impl<'a, V: Lanes, M: Mode> Engine<'a, V, M> {
     /// `argument` is the part of the operand's bound in the atom's domain. The slices are exact
     /// images, so the lines cannot tighten them or the range.
     #[inline(always)]
@@ -24,23 +25,20 @@ impl<'a, V: Lanes> Engine<'a, V> {
     ) -> &'a Value<'a, V> {
         let (mut result, map) = (self.store.builder(State::Sliced), a.map().within(argument));
         for source in value.rows() {
-            for (to, from) in result.push(source.axis.get()).blocks.iter().zip(source.blocks) {
+            for (to, from) in M::blocks(result.push(source.axis.get())).iter().zip(M::blocks(source)) {
                 to.slice.set(curve.image(map.apply(from.slice.get())));
             }
         }
 
         let result = result.value;
         let means = match Convex::new(self.unit, curve, argument, range) {
-            Some(convex) => convex.compose(self.unit, (a, value), result, self.store.stride),
+            Some(convex) => convex.compose::<V, M>(self.unit, (a, value), result, self.stride()),
             None => kernel!(self, self.compose_straight(result, curve, (a, value), argument, range)),
         };
         if self.flatten(result, means, range) {
             self.align(result);
         }
-        result.range.set(range);
-        if !Self::weigh(result) {
-            self.seal_slices(result, range);
-        }
+        self.seal(result, range, false);
         result
     }
 }

@@ -17,6 +17,7 @@ use crate::atom::{Curve, DERIVATIVE_ERROR};
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes, greater};
 use crate::row::{FLOOR, Lines, TAME, Value};
+use crate::rules::Mode;
 use crate::rules::term::Operand;
 
 /// The tangent at the middle serves if it dips below m by less than this share of h's rise.
@@ -39,6 +40,8 @@ pub(super) struct Convex<C> {
     least: f64,
     /// h and h′ at the middle of the argument, if that tangent is close enough.
     tangent: Option<(f64, f64)>,
+    /// Between these, h is so near m that the lower side may as well be m.
+    flat: Interval,
     /// Bounds the error of a value, Rust's error and eight roundings.
     error: f64,
 }
@@ -54,6 +57,12 @@ impl<C: Curve> Convex<C> {
             Interval { hi: ..=0.0, .. } => -1.0,
             _ => return None,
         };
+        // An even h that has its minimum inside is taken on both sides as far as on either.
+        let argument = if outline.is_even && argument.lo < 0.0 && argument.hi > 0.0 {
+            argument.hull(argument.negated())
+        } else {
+            argument
+        };
         let middle = argument.middle();
         let points = [argument.lo, argument.hi, middle, Lanes::clamp(0.0, argument.lo, argument.hi)];
         let ([start, end, central, at_zero], [first, last, slope, _]) = tangents(unit, curve, sign, points);
@@ -66,6 +75,7 @@ impl<C: Curve> Convex<C> {
         let dip = least - (central - slope.abs() * (middle - argument.lo));
         let share = if outline.curvature.is_unbounded() { KINKED_DIP } else { SMOOTH_DIP };
         let tangent = (central > least && dip < share * (greater(start, end) - least)).then_some((central, slope));
+        let flat = Interval::from(foot).hull(if central - least < 1e-3 * (greater(start, end) - least) { middle } else { foot }.into());
         let slopes = Cells::new(first, last).hull(Cells::new(0.0, 0.0));
         Some(Self {
             curve,
@@ -75,6 +85,7 @@ impl<C: Curve> Convex<C> {
             foot,
             least,
             tangent,
+            flat,
             error: 2.0 * outline.error + 4.0 * EPS * range.magnitude(),
         })
     }
@@ -86,10 +97,9 @@ impl<C: Curve> Convex<C> {
         beyond.mul_add(slope, g * self.sign)
     }
 
-    /// h at both ends of the line `at + slope * t`.
+    /// h at two points, or if it is even, at two magnitudes.
     #[inline(always)]
-    fn along<V: Lanes>(&self, at: V, slope: V) -> (V, V) {
-        let w = Cells::around(at, slope);
+    fn at_both<V: Lanes>(&self, w: Cells<V>) -> (V, V) {
         let inside = w.clamp(self.argument.lo, self.argument.hi);
         let (left, right) = self.curve.values(inside.lo, inside.hi);
         (self.continued(w.lo, inside.lo, left), self.continued(w.hi, inside.hi, right))
@@ -107,7 +117,7 @@ impl<C: Curve> Convex<C> {
 
     /// Writes the lines of g of an operand into `result`, and returns the means of the sides.
     #[inline(always)]
-    pub(super) fn compose<'a, V: Lanes>(
+    pub(super) fn compose<'a, V: Lanes, M: Mode>(
         &self,
         unit: V,
         (a, value): Operand<'_, 'a, V>,
@@ -128,17 +138,29 @@ impl<C: Curve> Convex<C> {
         for (row, source) in result.rows().zip(value.rows()) {
             let view = a.view(source);
             let (theta, stretch) = (view.radius() / radius, radius / view.radius());
-            for (to, from) in row.blocks.iter().zip(source.blocks) {
+            // A row that cannot take the operand out of the flat by itself adds nothing below.
+            let reaches =
+                (rises && lambda + 2.0 * view.radius() > self.flat.hi, falls && mu - 2.0 * view.radius() < self.flat.lo);
+            for (to, from) in M::blocks(row).iter().zip(M::blocks(source)) {
                 let Lines { at, slope } = view.lines(from);
                 let from_lo = at.shift(-view.span.lo, -view.span.lo);
-                let mut above = (unit.splat(f64::NEG_INFINITY), unit.splat(f64::NEG_INFINITY));
-                if rises {
-                    above = self.along(from_lo.hi.scale_add(stretch, lambda), slope.hi * stretch);
-                }
-                if falls {
-                    let ends = self.along(from_lo.lo.scale_add(stretch, lambda), slope.lo * stretch);
-                    above = (above.0.max(ends.0), above.1.max(ends.1));
-                }
+                let stretched = Lines {
+                    at: Cells::new(from_lo.lo.scale_add(stretch, lambda), from_lo.hi.scale_add(stretch, lambda)),
+                    slope: Cells::new(slope.lo * stretch, slope.hi * stretch),
+                };
+                let edges = match (rises, falls) {
+                    (true, false) => Cells::around(stretched.at.hi, stretched.slope.hi),
+                    (false, _) => Cells::around(stretched.at.lo, stretched.slope.lo),
+                    // h is even, and greatest where its argument is furthest from zero.
+                    (true, true) => {
+                        let (lower, upper) = (
+                            Cells::around(stretched.at.lo, stretched.slope.lo),
+                            Cells::around(stretched.at.hi, stretched.slope.hi),
+                        );
+                        Cells::new(upper.lo.max(-lower.lo), upper.hi.max(-lower.hi))
+                    }
+                };
+                let above = self.at_both(edges);
 
                 let mut below = (unit.splat(theta * self.least - pad), unit.splat(0.0));
                 if let Some((height, k)) = tangent {
@@ -146,12 +168,12 @@ impl<C: Curve> Convex<C> {
                     below =
                         (line.at.lo + (theta * (height + k * (middle - self.argument.middle())) - pad), line.slope.lo);
                 } else {
-                    if rises {
+                    if reaches.0 {
                         let part =
                             self.support(Interval::of(self.foot, self.argument.hi), from_lo.lo + lambda, slope.lo);
                         below = (below.0 + part.0, part.1);
                     }
-                    if falls {
+                    if reaches.1 {
                         let part = self.support(
                             Interval::of(self.argument.lo, self.foot),
                             (at.hi - view.span.hi) + mu,

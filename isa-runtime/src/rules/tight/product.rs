@@ -4,6 +4,7 @@ use super::sides::Writer;
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes};
 use crate::row::{Band, FLOOR, Lines, State, Value, union};
+use crate::rules::Mode;
 use crate::rules::finish::narrowed;
 use crate::rules::term::Operand;
 use crate::rules::{Engine, Term, kernel};
@@ -61,6 +62,13 @@ impl<V: Lanes> Parabola<V> {
     }
 }
 
+/// A row's share of the cross terms, at the two edges of a cell. It is convex in between.
+#[inline(always)]
+fn cross<V: Lanes>(deviation: Band<V>, weight: f64) -> Cells<V> {
+    let Cells { lo, hi } = deviation.edge_magnitudes();
+    Cells::new(lo * weight * lo, hi * weight * hi)
+}
+
 /// A product of cells, padded for its own rounding and for Rust's.
 #[inline(always)]
 pub(in crate::rules) fn slice_product<V: Lanes>(a: Cells<V>, b: Cells<V>) -> Cells<V> {
@@ -68,7 +76,7 @@ pub(in crate::rules) fn slice_product<V: Lanes>(a: Cells<V>, b: Cells<V>) -> Cel
     Cells::new(lo - lo.abs().scale_add(2.0 * EPS, FLOOR), hi + hi.abs().scale_add(2.0 * EPS, FLOOR))
 }
 
-impl<'a, V: Lanes> Engine<'a, V> {
+impl<'a, V: Lanes, M: Mode> Engine<'a, V, M> {
     /// The product of two values of one and the same variable.
     #[inline(always)]
     pub(in crate::rules) fn tight_single_product(
@@ -83,7 +91,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
         let (mut span, mut hull) = (Cells::empty(self.unit), Cells::empty(self.unit));
         // Some twenty roundings, Rust's and the bands' included. A band is up to twice its size.
         let pad = self.unit.splat(32.0 * EPS * a.size * b.size + FLOOR);
-        for ((to, x), y) in result.head.get().blocks.iter().zip(left.blocks).zip(right.blocks) {
+        for ((to, x), y) in M::blocks(result.head.get()).iter().zip(M::blocks(left)).zip(M::blocks(right)) {
             let mut product = Parabola::of(views.0.lines(x).band(), views.1.lines(y).band());
             product.errors = product.errors.plus(Cells::new(pad, pad));
             let slice = slice_product(maps.0.apply(x.slice.get()), maps.1.apply(y.slice.get())).meet(product.span());
@@ -122,27 +130,41 @@ impl<'a, V: Lanes> Engine<'a, V> {
             let weight = |own: f64, others: f64| if own > 0.0 { 0.5 * Lanes::max(others, 0.0) / own } else { 0.0 };
             let weights =
                 (weight(x.radius(), sigma * slack - y.radius()), weight(y.radius(), rho * slack - x.radius()));
-            for (index, block) in row.blocks.iter().enumerate() {
-                let (mut d, mut e) = (x.lines_at(self.unit, index).band(), y.lines_at(self.unit, index).band());
-                (d.middle, e.middle) = (d.middle - x.middle(), e.middle - y.middle());
-                let mut product =
-                    Parabola::of(Band { middle: d.middle + alpha, ..d }, Band { middle: e.middle + beta, ..e });
-                let (d, e) = (d.edge_magnitudes(), e.edge_magnitudes());
-                let cross = Cells::new(
-                    (d.lo * weights.0).mul_add(d.lo, e.lo * weights.1 * e.lo),
-                    (d.hi * weights.0).mul_add(d.hi, e.hi * weights.1 * e.hi),
-                );
-                product.errors = product.errors.plus(cross);
-                writer.write(block, product.lines().shift(shift.lo, shift.hi));
-                block
-                    .slice
-                    .set(slice_product(maps.0.slices(self.unit, &x, index), maps.1.slices(self.unit, &y, index)));
+            if let (Some(left), Some(right)) = (left, right) {
+                for ((to, left), right) in M::blocks(row).iter().zip(M::blocks(left)).zip(M::blocks(right)) {
+                    let (mut d, mut e) = (x.lines(left).band(), y.lines(right).band());
+                    (d.middle, e.middle) = (d.middle - x.middle(), e.middle - y.middle());
+                    let mut product =
+                        Parabola::of(Band { middle: d.middle + alpha, ..d }, Band { middle: e.middle + beta, ..e });
+                    product.errors = product.errors.plus(cross(d, weights.0)).plus(cross(e, weights.1));
+                    writer.write(to, product.lines().shift(shift.lo, shift.hi));
+                    to.slice.set(slice_product(maps.0.apply(left.slice.get()), maps.1.apply(right.slice.get())));
+                }
+            } else if let Some(source) = left.or(right) {
+                // Only one factor depends on this axis, so the row's own term is straight.
+                let (view, map, weight, factor, other) = if left.is_some() {
+                    (x, maps.0, weights.0, beta, maps.1.range)
+                } else {
+                    (y, maps.1, weights.1, alpha, maps.0.range)
+                };
+                for (to, from) in M::blocks(row).iter().zip(M::blocks(source)) {
+                    let deviation = view.lines(from).shift(-view.middle(), -view.middle());
+                    let (own, errors) = (
+                        deviation.scale(factor).shift(alpha * beta + shift.lo, alpha * beta + shift.hi),
+                        cross(deviation.band(), weight),
+                    );
+                    writer.write(
+                        to,
+                        Lines { at: own.at.widen(errors.middle()), slope: own.slope.widen(errors.radius()) },
+                    );
+                    to.slice.set(slice_product(map.apply(from.slice.get()), other.cells(self.unit)));
+                }
             }
             writer.end_row(row);
             shift = Interval::of(-alpha * beta - pad, -alpha * beta + pad);
         }
 
-        let (result, mut means) = (result.value, writer.means(self.store.stride));
+        let (result, mut means) = (result.value, writer.means(self.stride()));
         let own = means;
         for (sum, factor) in [(a, b), (b, a)] {
             if shares_axis && sum.row_count() > 1 && means.hi - means.lo > LOOSE * (range.hi - range.lo) {
@@ -152,7 +174,8 @@ impl<'a, V: Lanes> Engine<'a, V> {
         if self.flatten(result, means, range) || means != own {
             self.align(result);
         }
-        self.seal(result, range)
+        // The slices of a product of independent factors are exact.
+        self.seal(result, range, shares_axis)
     }
 
     /// Tries (Σ a_i) b = Σ a_i b, with each row of `sum` times that row's slices of `factor`. It
@@ -169,12 +192,12 @@ impl<'a, V: Lanes> Engine<'a, V> {
         let (mut rival, mut writer, map) = (self.store.builder(State::Summands), Writer::new(self.unit), factor.map());
         for (axis, [left, right]) in union([sum.value, factor.value]) {
             let (row, x, y) = (rival.push(axis), sum.view_or_zero(left), factor.view_or_zero(right));
-            for (index, block) in row.blocks.iter().enumerate() {
+            for (index, block) in M::blocks(row).iter().enumerate() {
                 let cells = x.lines_at(self.unit, index).span().times(map.slices(self.unit, &y, index));
                 writer.write(block, Lines::flat(cells.shift(-pad, pad)));
             }
             writer.end_row(row);
         }
-        self.take_better_sides(result, means, rival.value, writer.means(self.store.stride))
+        self.take_better_sides(result, means, rival.value, writer.means(self.stride()))
     }
 }

@@ -6,6 +6,7 @@ use crate::bound::Bound;
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes};
 use crate::row::{Block, FLOOR, Lines, Row, TAME, Value};
+use crate::rules::Mode;
 use crate::rules::{Engine, Term};
 
 /// Writes lines, and gathers the spans of the rows and the means of the sides.
@@ -40,18 +41,18 @@ impl<V: Lanes> Writer<V> {
     }
 }
 
-impl<'a, V: Lanes> Engine<'a, V> {
+impl<'a, V: Lanes, M: Mode> Engine<'a, V, M> {
     /// Sets a value's spans, and returns its means.
     #[inline(always)]
     fn survey(&self, value: &Value<'a, V>) -> Interval {
         let mut writer = Writer::new(self.unit);
         for row in value.rows() {
-            for block in row.blocks {
+            for block in M::blocks(row) {
                 writer.write(block, block.lines());
             }
             writer.end_row(row);
         }
-        writer.means(self.store.stride)
+        writer.means(self.stride())
     }
 
     /// The term of a tame value with slices, after it has taken the better sides of `rival`.
@@ -64,7 +65,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
     ) -> Term<'a, V> {
         let _ = self.take_better_sides(value, self.survey(value), rival, self.survey(rival));
         self.align(value);
-        self.seal(value, bound.range);
+        self.seal(value, bound.range, true);
         Term::of(bound, value)
     }
 
@@ -80,7 +81,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
         let sides = (other.lo > own.lo, other.hi < own.hi);
         if sides.0 || sides.1 {
             for (row, source) in value.rows().zip(rival.rows()) {
-                for (to, from) in row.blocks.iter().zip(source.blocks) {
+                for (to, from) in M::blocks(row).iter().zip(M::blocks(source)) {
                     to.set_lines(Lines {
                         at: mix(sides, from.at.get(), to.at.get()),
                         slope: mix(sides, from.slope.get(), to.slope.get()),
@@ -103,7 +104,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
         if sides.0 || sides.1 {
             let zero = Cells::splat(self.unit, 0.0, 0.0);
             for row in value.rows() {
-                for block in row.blocks {
+                for block in M::blocks(row) {
                     block.set_lines(Lines {
                         at: mix(sides, range.cells(self.unit), block.at.get()),
                         slope: mix(sides, zero, block.slope.get()),
@@ -124,7 +125,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
         let (mut total, mut size, mut is_aligned) = (0.0, 0.0, true);
         for row in value.rows() {
             let mut gaps = self.unit.splat(f64::INFINITY);
-            for block in row.blocks {
+            for block in M::blocks(row) {
                 let Lines { at, slope } = block.lines();
                 gaps = gaps.min((at.hi - at.lo) - (slope.hi - slope.lo).abs());
             }
@@ -140,7 +141,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
         let share = Lanes::max(total, 0.0) / f64::from(value.count.get() as u32) + (4.0 * EPS * size + FLOOR);
         for row in value.rows() {
             let (shift, span) = (row.scratch.get() - share, row.span.get());
-            for block in row.blocks {
+            for block in M::blocks(row) {
                 block.at.set(block.at.get().shift(shift, 0.0));
             }
             row.span.set(Interval::of(span.lo + shift - EPS * size, span.hi));

@@ -6,12 +6,13 @@ use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes};
 use crate::row::{FLOOR, Grid, Lines, Value};
 use crate::rules::Engine;
+use crate::rules::Mode;
 use crate::rules::term::Operand;
 
 /// The pieces of the bound on which a straight line's error is measured.
 const PIECES: usize = 16;
 
-impl<'a, V: Lanes> Engine<'a, V> {
+impl<'a, V: Lanes, M: Mode> Engine<'a, V, M> {
     /// g(v) ∈ k v + error on the bound, with k the chord's slope and the error measured on `PIECES`.
     /// Returns the means of the sides.
     #[inline(always)]
@@ -41,13 +42,13 @@ impl<'a, V: Lanes> Engine<'a, V> {
         let mut writer = Writer::new(self.unit);
         for (row, source) in result.rows().zip(value.rows()) {
             let view = a.view(source);
-            for (to, from) in row.blocks.iter().zip(source.blocks) {
+            for (to, from) in M::blocks(row).iter().zip(M::blocks(source)) {
                 let lines = view.lines(from).scale(k).shift(shift.lo, shift.hi);
                 writer.write(to, lines);
             }
             writer.end_row(row);
             shift = Interval::of(0.0, 0.0);
         }
-        writer.means(self.store.stride)
+        writer.means(self.stride())
     }
 }

@@ -5,6 +5,7 @@ use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes};
 use crate::row::{FLOOR, Lines, State, Value};
 use crate::rules::Engine;
+use crate::rules::Mode;
 use crate::rules::term::Operand;
 
 /// The operand's lines that bound `slope` times it from below and from above.
@@ -15,7 +16,7 @@ fn facing<V: Lanes>(lines: Lines<V>, slope: V) -> Lines<V> {
     Lines::select(slope.lt(slope.splat(0.0)), swapped, lines)
 }
 
-impl<'a, V: Lanes> Engine<'a, V> {
+impl<'a, V: Lanes, M: Mode> Engine<'a, V, M> {
     /// The lines are the chord, moved out by the atom's sag.
     #[inline(always)]
     pub(in crate::rules) fn tight_univariate(
@@ -32,7 +33,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
         // The roundings of the operand's lines are in the view; these are of their products with
         // the slope, and `FLOOR` is the one added to the width below.
         let blur = 6.0 * EPS * a.size + 2.0 * FLOOR;
-        for (to, from) in result.head.get().blocks.iter().zip(source.blocks) {
+        for (to, from) in M::blocks(result.head.get()).iter().zip(M::blocks(source)) {
             let v = map.apply(from.slice.get());
             let chord = atom.chord(v);
             // g(v) = start + k (v − v.lo) + off.
@@ -65,7 +66,7 @@ impl<'a, V: Lanes> Engine<'a, V> {
         let mut span = Cells::empty(self.unit);
         // Rust's rounding, and four of numbers up to three times the size squared.
         let pad = 8.0 * EPS * a.size * a.size + FLOOR;
-        for (to, from) in result.head.get().blocks.iter().zip(source.blocks) {
+        for (to, from) in M::blocks(result.head.get()).iter().zip(M::blocks(source)) {
             let v = map.apply(from.slice.get());
             let (size, upper) = (v.abs(), v.lo + v.hi);
             let lower = upper.abs().min(size.lo * 4.0).copysign(upper);
