@@ -1,45 +1,156 @@
-//! tmp
-use isa_corpus::*;
-use isa_runtime::{__private::Level, *};
+//! The time from a domain to `range()`. `compare.sh` runs this beside the peers.
+
+mod common;
+
+use common::{peer, print_table};
+use isa_corpus::{for_each_case, himmelblau_enclose, rosenbrock_enclose, seconds_per_call};
+use isa_runtime::__private::Level;
+use isa_runtime::{Domain, IsModel, Paper, Rules, enclose};
+use std::collections::HashMap;
 use std::hint::black_box;
+
+/// Every figure, the peers' too, is the best of this many rounds, which evens out a busy machine.
+const ROUNDS: usize = 5;
+
+/// The best times so far in microseconds, by function and by what was timed.
+#[derive(Default)]
+struct Times(HashMap<(&'static str, &'static str), f64>);
+
+impl Times {
+    fn note(&mut self, name: &'static str, kind: &'static str, microseconds: f64) {
+        self.0.entry((name, kind)).and_modify(|best| *best = best.min(microseconds)).or_insert(microseconds);
+    }
+
+    fn measure<const N: usize, const S: usize, R: Rules>(
+        &mut self,
+        name: &'static str,
+        kind: &'static str,
+        companion: impl Fn(Domain<N, S, R>) -> IsModel<N, S, R>,
+        domain: Domain<N, S, R>,
+    ) {
+        self.note(name, kind, 1e6 * seconds_per_call(|| companion(black_box(domain)).range()));
+    }
+
+    fn get(&self, name: &'static str, kind: &'static str) -> Option<f64> {
+        self.0.get(&(name, kind)).copied()
+    }
+
+    fn ratio(&self, name: &'static str, slow: &'static str, fast: &'static str) -> Option<f64> {
+        Some(self.get(name, slow)? / self.get(name, fast)?)
+    }
+}
+
+#[enclose]
+fn looped(x: &[f64]) -> f64 {
+    let mut sum = 0.0;
+    for i in 0..x.len() - 1 {
+        sum += 100.0 * (x[i + 1] - x[i].powi(2)).powi(2) + (1.0 - x[i]).powi(2);
+    }
+    sum
+}
+
+#[enclose]
+fn valley(a: f64, b: f64) -> f64 {
+    100.0 * (b - a.powi(2)).powi(2) + (1.0 - a).powi(2)
+}
+
+#[enclose]
+fn iterated(x: &[f64]) -> f64 {
+    x.windows(2).map(|pair| valley(pair[0], pair[1])).sum()
+}
+
+#[enclose]
+fn square(x: f64) -> f64 {
+    x * x
+}
+
+#[enclose]
+fn helped(x: [f64; 2]) -> f64 {
+    square(square(x[0]) + x[1] - 11.0) + square(x[0] + square(x[1]) - 7.0)
+}
+
+fn measure_forms(times: &mut Times) {
+    let (ten, two) = (Domain::new([(-2.0, 2.0); 10]).unwrap(), Domain::new([(-5.0, 5.0); 2]).unwrap());
+    times.measure("forms", "straight", rosenbrock_enclose, ten);
+    times.measure("forms", "loop", looped_enclose, ten);
+    times.measure("forms", "iterator", iterated_enclose, ten);
+    times.measure("forms", "100 variables", looped_enclose, Domain::new([(-2.0, 2.0); 100]).unwrap());
+    times.measure("forms", "160 cells", looped_enclose, ten.split::<160>());
+    times.measure("forms", "short", himmelblau_enclose, two);
+    times.measure("forms", "helpers", helped_enclose, two);
+}
+
 fn main() {
-    let mc: std::collections::HashMap<String, f64> = std::fs::read_to_string("/tmp/mcpp.txt")
-        .unwrap()
-        .lines()
-        .filter_map(|l| serde_json::from_str::<serde_json::Value>(l).ok())
-        .filter_map(|v| {
-            Some((
-                v["name"].as_str()?.to_owned(),
-                v["PWC"]["microseconds"].as_f64()?.min(v["PWL"]["microseconds"].as_f64()?),
-            ))
-        })
-        .collect();
-    let mut rows = Vec::new();
-    for _ in 0..5 {
-        for_each_case!(rows: Vec<(&'static str,[f64;5])>, |C, N| {
-            let d = C::domain();
-            if let Ok(s) = std::env::var("ONLY") { if s=="tight" { for _ in 0..10 {seconds_per_call(|| C::enclose(black_box(d)).range());} } else { for _ in 0..10 {seconds_per_call(|| C::enclose(black_box(d.rules::<Paper>())).range());} } return }
-            rows.push((C::FACTS.name,[seconds_per_call(|| C::enclose(black_box(d)).range()), seconds_per_call(|| C::enclose(black_box(d.rules::<Paper>())).range()), seconds_per_call(|| C::enclose(black_box(d.rules::<Plain>())).range()),
-              seconds_per_call(|| C::enclose(black_box(d.__level(Level::Avx2))).range()), seconds_per_call(|| C::enclose(black_box(d.__level(Level::Scalar))).range())].map(|t|t*1e6)));
+    let (mut times, mut names, inari) = (Times::default(), Vec::new(), peer("inari"));
+    for_each_case!(names: Vec<&'static str>, |C, N| { names.push(C::FACTS.name) });
+    for _ in 0..ROUNDS {
+        let mcpp = peer("mcpp");
+        for &name in &names {
+            mcpp.get(name)
+                .and_then(|case| case["microseconds"].as_f64())
+                .into_iter()
+                .for_each(|time| times.note(name, "MC++", time));
+        }
+        for_each_case!(times: Times, |C, N| {
+            let (name, domain, point) = (C::FACTS.name, C::domain(), C::FACTS.domain.map(|[lo, hi]| 0.3 * lo + 0.7 * hi));
+            times.note(name, "f64", 1e6 * seconds_per_call(|| C::value(black_box(point))));
+            times.measure(name, "Tight", C::enclose, domain);
+            times.measure(name, "Paper", C::enclose, domain.rules::<Paper>());
+            times.measure(name, "Tight scalar", C::enclose, domain.__level(Level::Scalar));
+            times.measure(name, "Paper scalar", C::enclose, domain.rules::<Paper>().__level(Level::Scalar));
+            if Level::available().any(|level| level == Level::Avx2) {
+                times.measure(name, "Tight AVX2", C::enclose, domain.__level(Level::Avx2));
+            }
         });
-        if rows.is_empty() {
-            return;
-        }
+        measure_forms(&mut times);
     }
-    for i in 20..rows.len() {
-        for k in 0..5 {
-            rows[i % 20].1[k] = rows[i % 20].1[k].min(rows[i].1[k]);
-        }
+
+    println!("Dispatched to {:?}. Times are in microseconds.", Level::available().last().unwrap());
+    let of_inari = |name: &str, key: &str| inari.get(name)?[key].as_f64();
+    let rows = names.iter().map(|&name| {
+        let [float, paper, tight, mcpp] = ["f64", "Paper", "Tight", "MC++"].map(|kind| times.get(name, kind));
+        (
+            name,
+            [
+                float,
+                of_inari(name, "microseconds"),
+                paper,
+                tight,
+                mcpp,
+                times.ratio(name, "MC++", "Paper"),
+                times.ratio(name, "MC++", "Tight"),
+            ],
+        )
+    });
+    print_table(
+        ["`f64`", "inari", "`Paper`", "`Tight`", "MC++", "MC++ ÷ `Paper`", "MC++ ÷ `Tight`"],
+        &rows.collect::<Vec<_>>(),
+    );
+
+    let rows = names.iter().map(|&name| {
+        let levels = [("Paper scalar", "Paper"), ("Tight scalar", "Tight"), ("Tight scalar", "Tight AVX2")];
+        let [paper, tight, avx2] = levels.map(|(slow, fast)| times.ratio(name, slow, fast));
+        let boxes = of_inari(name, "boxes");
+        let subdivided = || Some(boxes? * of_inari(name, "microseconds")? / times.get(name, "Tight")?);
+        (name, [paper, tight, avx2, boxes, subdivided()])
+    });
+    let columns = [
+        "`Paper`: scalar ÷ dispatched",
+        "`Tight`: scalar ÷ dispatched",
+        "`Tight`: scalar ÷ AVX2",
+        "inari boxes to match `Tight`",
+        "their time ÷ `Tight`",
+    ];
+    print_table(columns, &rows.collect::<Vec<_>>());
+
+    println!("\n| under `Tight` | time ratio |\n| --- | --: |");
+    for (what, slow, fast) in [
+        ("rosenbrock: loop ÷ straight line", "loop", "straight"),
+        ("rosenbrock: iterator and helper ÷ straight line", "iterator", "straight"),
+        ("himmelblau: helpers ÷ straight line", "helpers", "short"),
+        ("rosenbrock: 100 ÷ 10 variables", "100 variables", "loop"),
+        ("rosenbrock: 160 ÷ 16 cells", "160 cells", "loop"),
+    ] {
+        println!("| {what} | {:.2} |", times.ratio("forms", slow, fast).unwrap());
     }
-    rows.truncate(20);
-    for (n, r) in &rows {
-        let m = mc.get(*n).unwrap_or(&0.0);
-        println!("{n:16} {r:6.2?} {:.0} {:.0}", m / r[0], m / r[1]);
-    }
-    for k in 0..5 {
-        print!("{:.1} ", geometric_mean(rows.iter().filter_map(|(n, r)| Some(mc.get(*n)? / r[k]))));
-    }
-    let mut o = Vec::new();
-    for_each_case!(o: Vec<f64>, |C,N| {o.push(C::overestimate::<Tight>())});
-    println!("\n0 {o:.3?} {:.3}", geometric_mean(o.clone()));
 }

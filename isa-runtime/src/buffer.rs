@@ -1,4 +1,4 @@
-//! A growable list and an arena over borrowed stack memory. This file holds all of the crate's `unsafe` code.
+//! A growable list and an arena over borrowed memory. This file holds all of the crate's `unsafe` code.
 //!
 //! Clearing the memory first would cost more than a small enclosure does, so it starts
 //! uninitialised. With `std`, what outgrows it goes to the heap.
@@ -9,7 +9,7 @@ use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 use core::ops::{Deref, DerefMut};
 
-/// The unit of stack memory, aligned for the widest vector.
+/// The unit of memory, aligned for the widest vector.
 #[repr(align(64))]
 pub(crate) struct Line(#[expect(dead_code, reason = "only its size matters")] [u8; 64]);
 
@@ -22,7 +22,11 @@ impl<'a> Memory<'a> {
     pub(crate) fn with<const LINES: usize, R>(work: impl FnOnce(Memory<'_>) -> R) -> R {
         let mut lines = MaybeUninit::<[Line; LINES]>::uninit();
         // SAFETY: the array is `LINES` lines long, and `MaybeUninit` needs no initialisation.
-        work(Memory(unsafe { core::slice::from_raw_parts_mut(lines.as_mut_ptr().cast(), LINES) }))
+        work(Memory::over(unsafe { core::slice::from_raw_parts_mut(lines.as_mut_ptr().cast(), LINES) }))
+    }
+
+    pub(crate) fn over(lines: &'a mut [MaybeUninit<Line>]) -> Self {
+        Self(lines)
     }
 
     pub(crate) fn bytes(&self) -> usize {

@@ -18,6 +18,7 @@ mod rules;
 mod search;
 mod tape;
 mod undefined;
+mod workspace;
 
 #[doc(hidden)]
 #[path = "companion/mod.rs"]

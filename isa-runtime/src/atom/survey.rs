@@ -125,8 +125,14 @@ impl Curve for Unary {
 
 /// The default `Atom::range`: the image, cut at the anchor.
 #[inline(always)]
-pub(super) fn range<A: Atom>(atom: A, _unit: impl Lanes, x: Interval) -> Interval {
-    let mut range = Interval::spanning(atom.image(x.cells(0.0)));
+pub(super) fn range<A: Atom, V: Lanes>(atom: A, unit: V, x: Interval) -> Interval {
+    let (start, end) = if V::WIDTH == 1 {
+        atom.values(x.lo, x.hi)
+    } else {
+        let ends = atom.value(V::select(unit.count_from(0).le(unit.splat(0.0)), unit.splat(x.lo), unit.splat(x.hi)));
+        (ends.lane(0), ends.lane(1))
+    };
+    let mut range = Interval::spanning(image_from(atom, x.cells(0.0), start, end));
     if let Some((v, g)) = A::ANCHOR {
         if x.lo >= v {
             range.lo = range.lo.max(g);

@@ -19,7 +19,7 @@ pub enum Level {
     Neon,
     /// Four lanes.
     Avx2,
-    /// Eight lanes.
+    /// Eight lanes, two vectors at a time.
     Avx512,
 }
 
@@ -56,7 +56,8 @@ impl Level {
         {
             let host = detected();
             if let (Some(simd), true) = (host.as_avx512(), self >= Self::Avx512) {
-                return task.run(Wide::<_, true>::zero(simd));
+                let zero = Wide::<_, true>::zero(simd);
+                return task.run(super::pair::Pair(zero, zero));
             }
             if let (Some(simd), true) = (host.as_avx2(), self >= Self::Avx2) {
                 return task.run(Wide::<_, true>::zero(simd));

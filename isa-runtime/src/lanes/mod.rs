@@ -2,6 +2,7 @@
 
 mod cells;
 mod level;
+mod pair;
 mod wide;
 
 pub(crate) use cells::Cells;
@@ -37,8 +38,10 @@ pub(crate) trait Lanes:
     fn run<R>(self, work: impl FnOnce() -> R) -> R;
     /// As `run`, but always as a function of its own, which keeps the caller small.
     fn call<R>(self, work: impl FnOnce() -> R) -> R;
-    fn lanes(&self) -> &[f64];
-    fn lanes_mut(&mut self) -> &mut [f64];
+    fn lane(&self, index: usize) -> f64;
+    fn set_lane(&mut self, index: usize, value: f64);
+    /// Writes the lanes to a slice of `WIDTH` numbers.
+    fn store(self, to: &mut [f64]);
 
     fn mul_add(self, factor: Self, term: Self) -> Self;
     fn abs(self) -> Self;
@@ -92,11 +95,15 @@ pub(crate) trait Lanes:
         self.splat(1.0) / self
     }
 
-    /// Applies a scalar function to each lane.
+    /// Applies a scalar function to each lane, once for a run of equal ones.
     #[inline(always)]
     fn map(mut self, function: impl Fn(f64) -> f64) -> Self {
-        for lane in self.lanes_mut() {
-            *lane = function(*lane);
+        let mut last = (self.lane(0), function(self.lane(0)));
+        for index in 0..Self::WIDTH {
+            if self.lane(index).to_bits() != last.0.to_bits() {
+                last = (self.lane(index), function(self.lane(index)));
+            }
+            self.set_lane(index, last.1);
         }
         self
     }
@@ -104,7 +111,9 @@ pub(crate) trait Lanes:
     /// The numbers `first`, `first + 1`, and so on.
     #[inline(always)]
     fn count_from(mut self, first: usize) -> Self {
-        self.lanes_mut().copy_from_slice(&[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0][..Self::WIDTH]);
+        for index in 0..Self::WIDTH {
+            self.set_lane(index, index as f64);
+        }
         self + f64::from(first as u32)
     }
 }
@@ -130,12 +139,16 @@ impl Lanes for f64 {
         work()
     }
     #[inline(always)]
-    fn lanes(&self) -> &[f64] {
-        core::slice::from_ref(self)
+    fn lane(&self, _: usize) -> f64 {
+        *self
     }
     #[inline(always)]
-    fn lanes_mut(&mut self) -> &mut [f64] {
-        core::slice::from_mut(self)
+    fn set_lane(&mut self, _: usize, value: f64) {
+        *self = value;
+    }
+    #[inline(always)]
+    fn store(self, to: &mut [f64]) {
+        to[0] = self;
     }
     #[inline(always)]
     fn mul_add(self, factor: f64, term: f64) -> f64 {

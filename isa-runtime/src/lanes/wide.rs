@@ -93,12 +93,16 @@ impl<S: Simd, const FUSED: bool> Lanes for Wide<S, FUSED> {
         Some(directed::mul_up(self.0.token().level().as_avx512()?, a, b))
     }
     #[inline(always)]
-    fn lanes(&self) -> &[f64] {
-        self.0.as_slice()
+    fn lane(&self, index: usize) -> f64 {
+        self.0[index]
     }
     #[inline(always)]
-    fn lanes_mut(&mut self) -> &mut [f64] {
-        self.0.as_mut_slice()
+    fn set_lane(&mut self, index: usize, value: f64) {
+        self.0[index] = value;
+    }
+    #[inline(always)]
+    fn store(self, to: &mut [f64]) {
+        self.0.store_slice(to);
     }
     #[inline(always)]
     fn lt(self, other: Self) -> S::mask64s {

@@ -7,6 +7,7 @@ use crate::domain::Domain;
 use crate::rules::{Header, Job, Ports, Rules, Stored, StoredMut, evaluate};
 use crate::tape::{Graph, Tape, Truth, Var};
 use crate::undefined::{Operation, Undefined};
+use crate::workspace;
 use core::cell::RefCell;
 
 /// Any arrangement of models of one type.
@@ -186,8 +187,7 @@ const fn frame_lines(nodes: usize) -> usize {
 
 /// Encloses `body`, a function of the variables and of the `given` models, which it may replace.
 ///
-/// `NODES` is the most nodes that it records, or `usize::MAX` if that is unknown; it picks the
-/// stack frame. Every page of a frame is touched on entry, which a short function would feel.
+/// `NODES` is the most nodes that it records, or `usize::MAX` if that is unknown.
 #[inline]
 #[track_caller]
 pub(crate) fn record<const NODES: usize, const N: usize, const S: usize, R: Rules, T: Results<IsModel<N, S, R>>>(
@@ -198,7 +198,10 @@ pub(crate) fn record<const NODES: usize, const N: usize, const S: usize, R: Rule
     let label = Undefined::here(Operation::MixedDomains);
     // Written in place, so that a caller who wants only the range copies nothing else.
     let mut models = None;
-    let work = |mut memory: Memory<'_>, nodes: usize| {
+    let (mut body, nodes) =
+        (Some(body), [256, 1024].into_iter().find(|&nodes| NODES.saturating_add(N) < nodes).unwrap_or(8192));
+    let work = &mut |mut memory: Memory<'_>| {
+        let Some(body) = body.take() else { return };
         let mut values = memory.buffer::<Var>(nodes / PORT_SHARE);
         let mut results = memory.buffer::<u32>(nodes / PORT_SHARE);
         let tape = Tape(RefCell::new(Graph::new(memory, label)));
@@ -239,12 +242,10 @@ pub(crate) fn record<const NODES: usize, const N: usize, const S: usize, R: Rule
             },
         );
     };
-    if const { NODES < 256 && NODES + N < 256 } {
-        Memory::with::<{ frame_lines(256) }, _>(|memory| work(memory, 256));
-    } else if const { NODES < 1024 && NODES + N < 1024 } {
-        Memory::with::<{ frame_lines(1024) }, _>(|memory| work(memory, 1024));
-    } else {
-        Memory::with::<{ frame_lines(8192) }, _>(|memory| work(memory, 8192));
+    match nodes {
+        256 => workspace::with::<{ frame_lines(256) }>(work),
+        1024 => workspace::with::<{ frame_lines(1024) }>(work),
+        _ => workspace::with::<{ frame_lines(8192) }>(work),
     }
     models.expect("`work` has run")
 }

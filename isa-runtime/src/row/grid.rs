@@ -3,30 +3,27 @@
 use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
 
-/// Edge j is `lo + j * step` as rounded, kept within the axis, and the last edge is `hi`. Rounding
+/// Edge j is `lo` plus twice `j * half_step`, as rounded, kept within the axis, and the last edge is `hi`. Rounding
 /// is monotonic and neighbours share an edge, so the cells cover the axis exactly. No step is fused,
 /// so every level gets the same edges.
 #[derive(Clone, Copy)]
 pub(crate) struct Grid {
     axis: Interval,
     count: usize,
-    step: f64,
-    /// 2 if the axis's width overflows, in which case the sum is taken of halves; else 1.
-    zoom: f64,
+    half_step: f64,
 }
 
 impl Grid {
     #[inline(always)]
     pub(crate) fn new(axis: Interval, count: usize) -> Self {
-        let width = axis.hi - axis.lo;
-        let (width, zoom) = if width <= f64::MAX { (width, 1.0) } else { (0.5 * axis.hi - 0.5 * axis.lo, 2.0) };
-        Self { axis, count, step: width / f64::from(count as u32), zoom }
+        // Halving first keeps the width of any axis finite.
+        Self { axis, count, half_step: (0.5 * axis.hi - 0.5 * axis.lo) / f64::from(count as u32) }
     }
 
     #[inline(always)]
     fn edge<V: Lanes>(self, index: V) -> V {
-        let start = if self.zoom == 1.0 { self.axis.lo } else { 0.5 * self.axis.lo };
-        let inner = ((index * self.step + start) * self.zoom).clamp(self.axis.lo, self.axis.hi);
+        let half = index * self.half_step;
+        let inner = ((half + self.axis.lo) + half).min(index.splat(self.axis.hi));
         V::select(index.lt(index.splat(f64::from(self.count as u32))), inner, index.splat(self.axis.hi))
     }
 

@@ -75,8 +75,7 @@ impl<'a, V: Lanes, M: Mode> Engine<'a, V, M> {
             });
             let mut slice = block.slice.get();
             for lane in 0..V::WIDTH {
-                let cells =
-                    operands.each_ref().map(|cells| Interval::of(cells.lo.lanes()[lane], cells.hi.lanes()[lane]));
+                let cells = operands.each_ref().map(|cells| Interval::of(cells.lo.lane(lane), cells.hi.lane(lane)));
                 // Truth values, and lanes past the last cell, come in runs.
                 let cell = match previous {
                     Some((same, cell)) if same == cells => cell,
@@ -87,7 +86,8 @@ impl<'a, V: Lanes, M: Mode> Engine<'a, V, M> {
                 (hull, previous) = (hull.hull(cell), Some((cells, cell)));
                 // An empty cell claims nothing, so any point will do for it.
                 let cell = if cell.is_empty() { Interval::from(0f64.clamp(range.lo, range.hi)) } else { cell };
-                (slice.lo.lanes_mut()[lane], slice.hi.lanes_mut()[lane]) = (cell.lo, cell.hi);
+                slice.lo.set_lane(lane, cell.lo);
+                slice.hi.set_lane(lane, cell.hi);
             }
             block.slice.set(slice);
         }

@@ -7,6 +7,7 @@ use crate::interval::Interval;
 use crate::lanes::{Lanes, Level, Task};
 use crate::row::Store;
 use crate::tape::Graph;
+use crate::workspace;
 
 /// A recorded function, and the models that it reads and writes.
 pub(crate) struct Job<'j, 'g> {
@@ -32,8 +33,7 @@ pub(crate) fn evaluate(level: Level, job: &mut Job<'_, '_>) {
 }
 
 impl Task for &mut Job<'_, '_> {
-    /// Picks a stack frame that holds a full set of rows for every live node, and two more. Every page of a frame is
-    /// touched on entry, so a short function should not pay for a long one's.
+    /// Asks for memory that holds a full set of rows for every live node, and two more.
     #[inline(always)]
     fn run<V: Lanes>(self, unit: V) {
         let (nodes, axes, cells) = (self.graph.nodes.len(), self.axes.len(), self.cells);
@@ -46,10 +46,9 @@ impl Task for &mut Job<'_, '_> {
             false => self.specialise::<V, false>(unit, memory),
         };
         match bytes >> 10 {
-            0..24 => Memory::with::<{ 24 << 4 }, _>(work),
-            24..64 => Memory::with::<{ 64 << 4 }, _>(work),
-            64..256 => Memory::with::<{ 256 << 4 }, _>(work),
-            _ => Memory::with::<{ 768 << 4 }, _>(work),
+            0..24 => workspace::with::<{ 24 << 4 }>(work),
+            24..128 => workspace::with::<{ 128 << 4 }>(work),
+            _ => workspace::with::<{ workspace::MOST_LINES }>(work),
         }
     }
 }
@@ -58,10 +57,10 @@ impl Job<'_, '_> {
     /// The default of 16 cells gets code of its own on the widest vectors.
     #[inline(always)]
     fn specialise<V: Lanes, const IS_TIGHT: bool>(&mut self, unit: V, memory: Memory<'_>) {
-        if const { V::WIDTH == 8 } && self.cells == 16 {
+        if const { V::WIDTH == 16 } && self.cells == 16 {
             unit.call(
                 #[inline(always)]
-                move || self.work::<V, Fixed<IS_TIGHT, 2>>(unit.splat(0.0), memory),
+                move || self.work::<V, Fixed<IS_TIGHT, 1>>(unit.splat(0.0), memory),
             );
         } else if const { V::WIDTH == 4 } && self.cells == 16 {
             unit.call(

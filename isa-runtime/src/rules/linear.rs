@@ -89,11 +89,7 @@ impl<'a, V: Lanes, M: Mode> Engine<'a, V, M> {
         source: &Row<'a, V>,
     ) -> &'a Row<'a, V> {
         let scale = term.scale;
-        row.span.set(if NEW {
-            Interval::spanning(source.span.get().cells(0.0).oriented(scale))
-        } else {
-            Interval::EMPTY
-        });
+        row.span.set(if NEW { Interval::spanning(source.span.get().cells(0.0).scale(scale)) } else { Interval::EMPTY });
         if scale < 0.0 {
             self.add_blocks::<NEW, true>(row, term, source)
         } else {

@@ -92,8 +92,8 @@ impl<'a, V: Lanes, M: Mode> Engine<'a, V, M> {
             for (index, block) in M::blocks(result.push(axis)).iter().enumerate() {
                 let mut loaded = [self.unit; QUANTITIES];
                 for (vector, cells) in loaded.iter_mut().zip(stored.chunks_exact(self.cells())) {
-                    for (lane, cell) in vector.lanes_mut().iter_mut().zip(index * V::WIDTH..) {
-                        *lane = cells[cell.min(self.cells() - 1)];
+                    for lane in 0..V::WIDTH {
+                        vector.set_lane(lane, cells[(index * V::WIDTH + lane).min(self.cells() - 1)]);
                     }
                 }
                 let [lo, hi, slope_lo, slope_hi, floor, ceiling] = loaded;
@@ -140,9 +140,9 @@ fn put<V: Lanes>(row: &mut [f64], count: usize, quantity: usize, first: usize, c
     for (quantity, vector) in [(quantity, cells.lo), (quantity + 1, cells.hi)] {
         let start = quantity * count + first;
         if first + V::WIDTH <= count {
-            row[start..start + V::WIDTH].copy_from_slice(vector.lanes());
+            vector.store(&mut row[start..start + V::WIDTH]);
         } else {
-            row[start..start + count - first].copy_from_slice(&vector.lanes()[..count - first]);
+            (0..count - first).for_each(|lane| row[start + lane] = vector.lane(lane));
         }
     }
 }

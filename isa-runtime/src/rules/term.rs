@@ -126,7 +126,7 @@ impl<'a, V: Lanes> Term<'a, V> {
         let is_first = self.value.is_some_and(|value| core::ptr::eq(value.head.get(), row));
         let (offset, absolute) =
             if is_first { (self.offset, self.absolute + 3.0 * EPS * self.offset.abs()) } else { (0.0, 0.0) };
-        let span = row.span.get().cells(0.0).oriented(self.scale);
+        let span = row.span.get().cells(0.0).scale(self.scale);
         let pad = (self.relative + 4.0 * EPS) * span.magnitude() + (absolute + FLOOR);
         let shift = Interval::of(offset - pad, offset + pad);
         RowView {

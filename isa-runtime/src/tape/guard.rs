@@ -102,7 +102,11 @@ impl Graph<'_> {
         operands: [Var; N],
         build: impl Fn(&mut Self, [Var; N]) -> Var,
     ) -> Var {
-        if self.facts.is_empty() { build(self, operands) } else { self.with_facts(core::array::from_fn(|index| operands[index]), &build) }
+        if self.facts.is_empty() {
+            build(self, operands)
+        } else {
+            self.with_facts(core::array::from_fn(|index| operands[index]), &build)
+        }
     }
 
     #[cold]

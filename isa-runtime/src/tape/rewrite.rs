@@ -43,8 +43,12 @@ impl Graph<'_> {
     #[cold]
     fn fold(&mut self, op: Op, x: f64, y: f64) -> Var {
         let (a, b) = (Interval::of(x, x), Interval::of(y, y));
- let (rounded, range) = if op == Op::Add { (x + y, a.plus(0.0, b)) } else { (x * y, a.times(0.0, b)) };
-        if range.is_point() && x.is_finite() && y.is_finite() { Var::of(rounded) } else { self.with_both(op, Var::of(x), Var::of(y)) }
+        let (rounded, range) = if op == Op::Add { (x + y, a.plus(0.0, b)) } else { (x * y, a.times(0.0, b)) };
+        if range.is_point() && x.is_finite() && y.is_finite() {
+            Var::of(rounded)
+        } else {
+            self.with_both(op, Var::of(x), Var::of(y))
+        }
     }
 
     #[inline(always)]

@@ -120,14 +120,14 @@ impl Expansion {
         self.omega = 0.0;
         for _ in 0..value.count.get().div_ceil(V::WIDTH) {
             let mut widths = unit.splat(0.0);
-            for (lane, row) in widths.lanes_mut().iter_mut().zip(rows.clone()) {
-                *lane = -2.0 * a.view(row).radius();
+            for (lane, row) in (0..V::WIDTH).zip(rows.clone()) {
+                widths.set_lane(lane, -2.0 * a.view(row).radius());
             }
             let q = elementary::exp(widths);
             let (drops, s) = (elementary::ln(q.scale_add(0.5, 0.5)), (-q + 1.0) / (q + 1.0) + slip);
-            for ((drop, s), row) in drops.lanes().iter().zip(s.lanes()).zip(&mut rows) {
-                row.scratch.set(a.view(row).span.hi + drop);
-                (self.omega, sums) = (self.omega + row.scratch.get(), sums.with(*s));
+            for (lane, row) in (0..V::WIDTH).zip(&mut rows) {
+                row.scratch.set(a.view(row).span.hi + drops.lane(lane));
+                (self.omega, sums) = (self.omega + row.scratch.get(), sums.with(s.lane(lane)));
             }
         }
         (slip < 1e-3).then_some(sums.excess)

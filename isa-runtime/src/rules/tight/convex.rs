@@ -75,7 +75,8 @@ impl<C: Curve> Convex<C> {
         let dip = least - (central - slope.abs() * (middle - argument.lo));
         let share = if outline.curvature.is_unbounded() { KINKED_DIP } else { SMOOTH_DIP };
         let tangent = (central > least && dip < share * (greater(start, end) - least)).then_some((central, slope));
-        let flat = Interval::from(foot).hull(if central - least < 1e-3 * (greater(start, end) - least) { middle } else { foot }.into());
+        let flat = Interval::from(foot)
+            .hull(if central - least < 1e-3 * (greater(start, end) - least) { middle } else { foot }.into());
         let slopes = Cells::new(first, last).hull(Cells::new(0.0, 0.0));
         Some(Self {
             curve,
@@ -139,8 +140,10 @@ impl<C: Curve> Convex<C> {
             let view = a.view(source);
             let (theta, stretch) = (view.radius() / radius, radius / view.radius());
             // A row that cannot take the operand out of the flat by itself adds nothing below.
-            let reaches =
-                (rises && lambda + 2.0 * view.radius() > self.flat.hi, falls && mu - 2.0 * view.radius() < self.flat.lo);
+            let reaches = (
+                rises && lambda + 2.0 * view.radius() > self.flat.hi,
+                falls && mu - 2.0 * view.radius() < self.flat.lo,
+            );
             for (to, from) in M::blocks(row).iter().zip(M::blocks(source)) {
                 let Lines { at, slope } = view.lines(from);
                 let from_lo = at.shift(-view.span.lo, -view.span.lo);
@@ -204,8 +207,9 @@ fn tangents<V: Lanes>(unit: V, curve: impl Curve, sign: f64, points: [f64; 4]) -
             v = V::select(unit.count_from(0).lt(unit.splat(lane as f64)), v, unit.splat(points[first + lane]));
         }
         let (g, slope) = curve.tangent(v);
-        values[first..first + width].copy_from_slice(&(g * sign).lanes()[..width]);
-        slopes[first..first + width].copy_from_slice(&(slope * sign).lanes()[..width]);
+        for lane in 0..width {
+            (values[first + lane], slopes[first + lane]) = (sign * g.lane(lane), sign * slope.lane(lane));
+        }
     }
     (values, slopes)
 }

@@ -26,7 +26,7 @@ impl<'a, V: Lanes, M: Mode> Engine<'a, V, M> {
     ) -> Interval {
         let (grid, centre) = (Grid::new(argument, PIECES), argument.middle());
         let (start, end) = curve.values(self.unit.splat(argument.lo), self.unit.splat(argument.hi));
-        let k = (end.lanes()[0] - start.lanes()[0]) / (argument.hi - argument.lo + FLOOR);
+        let k = (end.lane(0) - start.lane(0)) / (argument.hi - argument.lo + FLOOR);
         let mut hull = Cells::empty(self.unit);
         for first in (0..PIECES).step_by(V::WIDTH) {
             let v = grid.cells(self.unit, first);

@@ -1,0 +1,102 @@
+"""Time a peer on the cases of a JSON file, and print one JSON object for each.
+
+    peers.py mcpp CASES      microseconds per enclosure for MC++'s faster superposition engine
+    peers.py maingo CASES    seconds and boxes that MAiNGO takes to the minimum, to 1e-6
+
+Each peer is imported only when it is asked for, as the two cannot share a process.
+"""
+
+import argparse
+import importlib
+import json
+import re
+import time
+import timeit
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+CELLS = 16
+Case = dict[str, Any]
+
+
+def run_body(body: str, variables: list[Any], library: Any, maximum: Callable[[Any, float], Any]) -> Any:
+    """Evaluate a case's Rust body on a peer's numbers."""
+    functions = {"ln": library.log, "powi": library.pow, "max": maximum}
+    functions |= {name: getattr(library, name) for name in ("exp", "sin", "cos", "tanh", "sqrt")}
+    scope: dict[str, Any] = {"x": variables, **functions}
+    *bindings, result = (as_calls(part) for part in body.split("; "))
+    for binding in bindings:
+        name, value = binding.removeprefix("let ").split(" = ")
+        scope[name] = eval(value, scope)
+    return eval(result, scope)
+
+
+def as_calls(code: str) -> str:
+    """Rewrite each method call `a.f(b)` as `f(a, b)`."""
+    while call := re.search(r"\.([a-z]+)\(", code):
+        start, depth = call.start(), 0
+        while start > 0 and (depth > 0 or code[start - 1] in ")]_" or code[start - 1].isalnum()):
+            start -= 1
+            depth += (code[start] in ")]") - (code[start] in "([")
+        code = f"{code[:start]}{call[1]}({code[start : call.start()]}, {code[call.end() :]}"
+    return code
+
+
+def mcpp(case: Case) -> Case:
+    """The expression graph runs inside MC++; the cost of calling it from Python is taken off."""
+    mc = importlib.import_module("pymcpp")
+    graph = mc.FFGraph()
+    inputs = [mc.FFVar(graph, f"x{axis}") for axis in range(len(case["domain"]))]
+    output = run_body(case["body"], inputs, mc, lambda a, b: mc.max(a, mc.FFVar(b)))
+
+    def seconds(node: Any, variables: list[Any]) -> float:
+        steps = graph.subgraph([node])
+        return min(timeit.repeat(lambda: graph.eval(steps, [node], inputs, variables), number=10, repeat=15)) / 10
+
+    times = []
+    for model_type, variable_type in ((mc.PWCSModel, mc.PWCSVar), (mc.PWLSModel, mc.PWLSVar)):
+        model = model_type(len(inputs))
+        variables = [variable_type(model, axis, mc.Interval(*ends), CELLS) for axis, ends in enumerate(case["domain"])]
+        try:
+            times.append(1e6 * (seconds(output, variables) - seconds(inputs[0], variables)))
+        except RuntimeError:
+            continue
+    return {"microseconds": min(times, default=None)}
+
+
+def maingo(case: Case) -> Case:
+    """It gets ten seconds."""
+    go = importlib.import_module("maingopy")
+
+    def get_variables(_: Any) -> list[Any]:
+        axes = enumerate(case["domain"])
+        return [go.OptimizationVariable(go.Bounds(*ends), go.VT_CONTINUOUS, f"x{axis}") for axis, ends in axes]
+
+    def evaluate(_: Any, variables: list[Any]) -> Any:
+        container = go.EvaluationContainer()
+        container.objective = run_body(case["body"], variables, go, lambda a, b: go.max(a, go.FFVar(b)))
+        return container
+
+    problem = type("Problem", (go.MAiNGOmodel,), {"get_variables": get_variables, "evaluate": evaluate})()
+    solver = go.MAiNGO(problem)
+    options = {"epsilonA": 1e-6, "epsilonR": 1e-6, "maxTime": 10, "loggingDestination": 0, "writeResultFile": 0}
+    for name, value in options.items():
+        solver.set_option(name, value)
+    start = time.perf_counter()
+    solved = solver.solve() == go.GLOBALLY_OPTIMAL
+    return {"seconds": time.perf_counter() - start, "boxes": int(solver.get_iterations()), "solved": solved}
+
+
+def main() -> None:
+    peers = {"mcpp": mcpp, "maingo": maingo}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("peer", choices=peers)
+    parser.add_argument("cases", type=Path)
+    arguments = parser.parse_args()
+    for case in json.loads(arguments.cases.read_text(encoding="utf-8")):
+        print(json.dumps({"name": case["name"]} | peers[arguments.peer](case)), flush=True)
+
+
+if __name__ == "__main__":
+    main()
