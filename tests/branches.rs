@@ -222,3 +222,36 @@ mod shadowing {
         let _ = f_enclose(super::line(0.0, 1.0));
     }
 }
+
+#[test]
+fn a_closure_that_returns_early_writes_only_where_it_goes_on() {
+    #[enclose]
+    fn f(x: f64) -> f64 {
+        let mut steps = 0.0;
+        let mut step = |v: f64| {
+            if v > 0.0 {
+                return;
+            }
+            steps += 1.0;
+        };
+        step(x);
+        step(x - 0.5);
+        steps
+    }
+    assert_contains(line(-1.0, 1.0), &f_enclose(line(-1.0, 1.0)), |[x]| f(x));
+}
+
+#[test]
+fn all_and_any_stop_where_rust_does() {
+    #[enclose]
+    fn is_small(v: f64) -> bool {
+        assert!(v >= 0.0);
+        v < 0.5
+    }
+    #[enclose]
+    fn f(x: [f64; 2]) -> f64 {
+        if x.iter().any(|&v| is_small(v)) { x[1] } else { 0.0 }
+    }
+    let model = f_enclose(Domain::new([(0.0, 1.0), (-1.0, 1.0)]).unwrap());
+    assert!(model.at([0.25, -0.75]).unwrap().contains(f([0.25, -0.75])));
+}

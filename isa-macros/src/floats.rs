@@ -99,14 +99,15 @@ impl Floats {
         Some(parse_quote_spanned!(span=> (|| #value)))
     }
 
-    /// The name after the type in `T::name` or `<T as Trait>::name`, for a float parameter `T`.
+    /// The name after the type in `T::name`, `<T as Trait>::name` or `Trait::name`, for a float parameter `T`.
     fn after_parameter<'a>(&self, path: &'a syn::ExprPath) -> Option<&'a Ident> {
         let owner = match &path.qself {
             Some(qself) => &type_name(&qself.ty)?.ident,
-            None if path.path.segments.len() == 2 => &path.path.segments[0].ident,
-            None => return None,
+            None => &path.path.segments.iter().nth_back(1)?.ident,
         };
-        self.parameters.contains(owner).then_some(&path.path.segments.last()?.ident)
+        let is_trait = !self.parameters.is_empty()
+            && ["NumCast", "FromPrimitive", "Zero", "One", "Float"].iter().any(|name| owner == name);
+        (is_trait || self.parameters.contains(owner)).then_some(&path.path.segments.last()?.ident)
     }
 }
 

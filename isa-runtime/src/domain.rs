@@ -3,7 +3,7 @@
 use crate::interval::Interval;
 use crate::lanes::Level;
 use crate::row::Grid;
-use crate::rules::{Rules, Tight};
+use crate::rules::{Rules, Tight, Tuning};
 use core::fmt;
 use core::marker::PhantomData;
 use core::ops::RangeInclusive;
@@ -25,7 +25,7 @@ use core::ops::RangeInclusive;
 #[must_use]
 pub struct Domain<const N_VARS: usize, const N_SPLIT: usize = 16, R: Rules = Tight> {
     pub(crate) axes: [Interval; N_VARS],
-    pub(crate) level: Level,
+    pub(crate) tuning: Tuning,
     rules: PhantomData<R>,
 }
 
@@ -67,35 +67,35 @@ impl<const N_VARS: usize> Domain<N_VARS> {
         let ends = axes.map(Ends::ends);
         match ends.iter().position(|&(lo, hi)| !(lo <= hi && lo.is_finite() && hi.is_finite())) {
             Some(axis) => Err(DomainError { axis, ends: ends[axis] }),
-            None => Ok(Self::of(ends.map(|(lo, hi)| Interval::of(lo, hi)), Level::BEST)),
+            None => Ok(Self::of(ends.map(|(lo, hi)| Interval::of(lo, hi)), Tuning::DEFAULT)),
         }
     }
 }
 
 impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> Domain<N_VARS, N_SPLIT, R> {
     #[inline]
-    pub(crate) const fn of(axes: [Interval; N_VARS], level: Level) -> Self {
+    pub(crate) const fn of(axes: [Interval; N_VARS], tuning: Tuning) -> Self {
         const { assert!(N_VARS > 0, "a domain needs at least one axis") };
         const { assert!(N_SPLIT > 0, "a domain needs at least one cell an axis: N_SPLIT must not be 0") };
-        Self { axes, level, rules: PhantomData }
+        Self { axes, tuning, rules: PhantomData }
     }
 
     /// The same box with `CELLS` cells an axis. Time grows at most in proportion to it.
     #[inline]
     pub const fn split<const CELLS: usize>(self) -> Domain<N_VARS, CELLS, R> {
-        Domain::of(self.axes, self.level)
+        Domain::of(self.axes, self.tuning)
     }
 
     /// The same box under other rules.
     #[inline]
     pub const fn rules<Other: Rules>(self) -> Domain<N_VARS, N_SPLIT, Other> {
-        Domain::of(self.axes, self.level)
+        Domain::of(self.axes, self.tuning)
     }
 
     /// The same domain, with the instruction set capped. For tests and benchmarks.
     #[doc(hidden)]
     pub const fn __level(self, level: Level) -> Self {
-        Self::of(self.axes, level)
+        Self::of(self.axes, Tuning { level, ..self.tuning })
     }
 
     /// The axes.

@@ -20,7 +20,13 @@ struct Rates {
 fn epidemic(state: &[f64; 3], rates: &Rates, change: &mut [f64; 3]) {
     let [s, i, _] = *state;
     let new_cases = rates.infection * s * i / state.iter().sum::<f64>();
-    *change = [-new_cases, new_cases - rates.recovery * i, rates.recovery * i];
+    *change = [-new_cases, new_cases - rates.recovery * i, 0.0];
+    change[2] = -total(change);
+}
+
+#[enclose]
+fn total(parts: &[f64; 3]) -> f64 {
+    parts.iter().sum()
 }
 
 #[enclose]

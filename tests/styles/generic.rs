@@ -33,7 +33,7 @@ fn mixture<T: Float + FloatConst, const N: usize>(x: [T; N]) -> T {
     for v in x {
         total = total + gaussian::<T>(v, T::one()) + booth(v, T::zero());
     }
-    total.min(T::max_value())
+    total.min(T::max_value()) + num_traits::NumCast::from(2).unwrap()
 }
 
 struct Spring<T> {

@@ -32,7 +32,10 @@ impl Morse {
 
     #[enclose]
     fn pair(&self, r: [f64; 2]) -> f64 {
-        self.max(r[0]) + Morse::energy(self, r[1])
+        fn half(energy: f64) -> f64 {
+            energy / 2.0
+        }
+        self.max(r[0]) + half(Morse::energy(self, r[1]))
     }
 }
 

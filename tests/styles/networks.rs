@@ -65,7 +65,10 @@ fn leaky<const I: usize, const H: usize>(x: [f64; I], weights: &[[f64; I]; H]) -
             hidden[i] *= 0.01;
         }
     }
-    hidden.iter().sum::<f64>().tanh()
+    for h in &mut hidden {
+        *h = h.tanh();
+    }
+    hidden.iter().sum()
 }
 
 #[test]

@@ -44,9 +44,9 @@ impl Function {
         for (index, argument) in signature.arguments.iter().enumerate().rev() {
             let own = argument.name().cloned().unwrap_or_else(|| local(index));
             passed.push(match &argument.role {
-                Role::Fixed { ty, .. } => {
-                    let lifted = Shape::Varying.rewrite(ty, &runtime);
-                    quote!(#variables.take::<#lifted>())
+                Role::Fixed { ty, by_reference } => {
+                    let (lifted, borrow) = (Shape::Varying.rewrite(ty, &runtime), by_reference.then(|| quote!(&)));
+                    quote!(#borrow #variables.take::<#lifted>())
                 }
                 Role::Slice { owned } => {
                     let copy = owned.then(|| quote!(.to_vec()));

@@ -121,8 +121,14 @@ fn receive(argument: &Argument, name: &Ident, runtime: &TokenStream) -> (TokenSt
     let Argument { pattern, ty, role } = argument;
     let (ty, value) = match role {
         Role::Fixed { ty, by_reference } => {
-            let (lifted, borrow) = (Shape::Varying.rewrite(ty, runtime), by_reference.then(|| quote!(&)));
-            (quote!(impl #runtime::Lift<Lifted = #lifted>), quote!(#borrow #runtime::lift(#name)))
+            let lifted = Shape::Varying.rewrite(ty, runtime);
+            match by_reference {
+                true => (
+                    quote!(&(impl #runtime::Lift<Lifted = #lifted> + ::core::marker::Copy)),
+                    quote!(&#runtime::lift(#name)),
+                ),
+                false => (quote!(impl #runtime::Lift<Lifted = #lifted>), quote!(#runtime::lift(#name))),
+            }
         }
         Role::Slice { owned: true } => {
             (quote!(impl #runtime::Lift<Lifted = #runtime::Vec<#runtime::Var>>), quote!(#runtime::lift(#name)))

@@ -23,12 +23,15 @@ impl Lowerer<'_> {
 
     /// The block that a `return` or a panic breaks out of: the innermost arm, or the whole body.
     pub(super) fn exit_label(&mut self) -> Lifetime {
-        let (id, _) = self.innermost_callable();
-        self.update(id, |callable| callable.gathers_exits = true);
+        let (id, within) = self.innermost_callable();
+        let is_in_arm = within.iter().any(|it| matches!(it, Enclosing::Arm { .. }));
+        self.update(id, |callable| {
+            (callable.gathers_exits, callable.has_varying_exit) = (true, callable.has_varying_exit || is_in_arm)
+        });
         self.raise_result(id, &Shape::Varying);
         let found = self.pass.enclosing.iter_mut().rev().find_map(|it| match it {
             Enclosing::Arm { label, is_left } => {
-                (*is_left, self.pass.has_varying_exit) = (true, true);
+                (*is_left, self.pass.has_left_arm) = (true, true);
                 Some(label.clone())
             }
             Enclosing::Callable { label, .. } => Some(label.clone()),
@@ -81,9 +84,8 @@ impl Lowerer<'_> {
         if !is_in_arm && id != 0 && !self.callables[id].result.varies() {
             return Value::diverging(real.clone());
         }
-        let (label, tape) = (self.exit_label(), &self.tape);
-        let has_varying_exit = is_in_arm || self.pass.has_varying_exit;
-        let unguarded = (!has_varying_exit).then(|| quote!(if !#tape.is_guarded() { #real }));
+        let (follows_exit, label, tape) = (self.pass.has_left_arm, self.exit_label(), &self.tape);
+        let unguarded = (!is_in_arm && !follows_exit).then(|| quote!(if !#tape.is_guarded() { #real }));
         Value::diverging(quote_spanned!(span=> ({ #unguarded #tape.panic(); break #label })))
     }
 

@@ -134,6 +134,7 @@ impl Lowerer<'_> {
             return self.refuse_side_effect(expr);
         }
         let binding = &self.bindings[id];
+        self.pass.captured_writes += usize::from(binding.has_side_effects);
         self.pass.borrowed.extend(binding.origins.iter().copied().chain(binding.is_callers.then_some(id)));
         Value::new(expr.to_token_stream(), binding.shape.clone())
     }

@@ -74,7 +74,7 @@ impl Lowerer<'_> {
         };
         let (value, message) = (self.expr(&condition), self.message(message));
         let check = if value.shape.varies() {
-            (self.pass.repeats, self.pass.has_varying_exit) = (true, true);
+            self.pass.repeats = true;
             self.record("require", span, &[&value], 1).code
         } else {
             let text = format!("assertion failed: {}", quote!(#condition));

@@ -48,7 +48,7 @@ const CHANGES: &str = "next next_back nth pop remove swap_remove drain by_ref pe
 /// Methods that change something through a shared reference.
 const INTERIOR_CHANGES: &str = "set replace borrow_mut lock store fetch_add fetch_sub";
 /// Methods that take a closure over the items.
-const VISITS: &str = "map flat_map for_each all any filter take_while skip_while find position";
+const VISITS: &str = "map flat_map filter_map for_each all any filter take_while skip_while find position";
 
 impl Lowerer<'_> {
     pub(super) fn float_operation<'v>(
@@ -57,7 +57,11 @@ impl Lowerer<'_> {
         operands: impl Iterator<Item = &'v Value>,
         nodes: usize,
     ) -> Value {
-        let operands: Vec<_> = operands.map(|operand| operand as &dyn ToTokens).collect();
+        // The receiver is borrowed, as a `&mut f64` would otherwise be moved.
+        let borrow =
+            |(index, operand): (usize, &Value)| if index == 0 { quote!(&(#operand)) } else { operand.code.clone() };
+        let operands: Vec<_> = operands.enumerate().map(borrow).collect();
+        let operands: Vec<_> = operands.iter().map(|operand| operand as &dyn ToTokens).collect();
         let value = self.record(&name.to_string(), name.span(), &operands, nodes);
         if name == "sin_cos" { Value { shape: Shape::Tuple(vec![Shape::Varying; 2]), ..value } } else { value }
     }
@@ -87,7 +91,7 @@ impl Lowerer<'_> {
         let is_self = matches!(bare(&it.receiver), Expr::Path(path) if path.path.is_ident("self"));
         match (&*name, it.args.len()) {
             (_, 1) if !is_self && is_among(&name, VISITS) => return self.visit(it, &receiver),
-            ("fold", 2) | ("reduce", 1) if !is_self => return self.fold(it, &receiver),
+            ("fold" | "rfold", 2) | ("reduce", 1) if !is_self => return self.fold(it, &receiver),
             _ => {}
         }
 
@@ -158,21 +162,18 @@ impl Lowerer<'_> {
 
     fn visit(&mut self, it: &ExprMethodCall, receiver: &Value) -> Value {
         let (name, span) = (it.method.to_string(), it.method.span());
+        let writes = self.pass.captured_writes;
         let callback = self.callback(&it.args[0], 1);
         let result = self.apply(&callback.shape, &[receiver.shape.item()]);
         let shape = match &*name {
             "map" => result.sequence(),
-            "flat_map" => result.item().sequence(),
+            "flat_map" | "filter_map" => result.item().sequence(),
             "for_each" => Shape::UNIT,
-            "all" | "any" if result.varies() => {
-                let [so_far, next] = ["so_far", "next"].map(local);
-                let start = self.coerce(&Value::constant(name == "all"), &Shape::Varying);
-                let step = self.record(if name == "all" { "bitand" } else { "bitor" }, span, &[&so_far, &next], 4);
-                return Value::new(
-                    quote!(#receiver.map(#callback).fold(#start, |#so_far, #next| #step)),
-                    Shape::Varying,
-                );
+            // Which items are visited would depend on the variables.
+            "all" | "any" if result.varies() && self.pass.captured_writes > writes => {
+                return self.refuse_side_effect(&it.method);
             }
+            "all" | "any" if result.varies() => return self.record(&name, span, &[receiver, &callback], 1),
             _ if result.varies() => return self.refuse_method(&it.method),
             "all" | "any" | "position" => Shape::Constant,
             _ => receiver.shape.clone(),

@@ -81,6 +81,8 @@ struct Callable {
     result: Shape,
     /// Whether its `return`s and panics go through the runtime's `Exit`.
     gathers_exits: bool,
+    /// Whether a branch on the variables returns from it or panics.
+    has_varying_exit: bool,
 }
 
 /// A construct round the code at hand.
@@ -137,7 +139,7 @@ struct Pass {
     /// How many times a closure has written to a binding that it captures.
     captured_writes: usize,
     /// Whether a branch on the variables has been left early, so that what follows depends on them.
-    has_varying_exit: bool,
+    has_left_arm: bool,
     nodes: usize,
     /// Whether an operation may be recorded more than once.
     repeats: bool,

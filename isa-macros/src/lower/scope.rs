@@ -3,7 +3,7 @@
 use super::{Enclosing, Lowerer, Value};
 use crate::expand::is_enclose;
 use crate::shape::Shape;
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 use smallvec::SmallVec;
 use syn::{Block, Expr, Item, Local, Pat, Stmt};
@@ -64,9 +64,13 @@ impl Lowerer<'_> {
         self.pass.enclosing.get(self.bindings[binding].depth..).unwrap_or_default()
     }
 
-    /// Whether the code at hand is in a branch on the variables that a binding is outside of.
+    /// Whether only some of the points that see a binding may get to the code at hand: it is in a
+    /// branch on the variables, or in a closure that one returns from.
     pub(super) fn is_outside_arm(&self, binding: usize) -> bool {
-        self.since(binding).iter().any(|it| matches!(it, Enclosing::Arm { .. }))
+        self.since(binding).iter().any(|it| match it {
+            Enclosing::Callable { id, .. } => *id != 0 && self.callables[*id].has_varying_exit,
+            _ => matches!(it, Enclosing::Arm { .. }),
+        })
     }
 
     /// Whether the code at hand is in a closure that captures a binding.
@@ -185,10 +189,11 @@ impl Lowerer<'_> {
             Item::Fn(function)
                 if self.nested_helpers.contains(&function.sig.ident) && !function.attrs.iter().any(is_enclose) =>
             {
-                let (root, aliases) = (self.floats.runtime.root(Span::call_site()), &self.floats.aliases);
+                let (root, aliases) = (self.floats.runtime.root(function.sig.fn_token.span), &self.floats.aliases);
                 let is_used = |alias: &&Ident| function.sig.to_token_stream().to_string().contains(&alias.to_string());
                 let aliases = aliases.iter().filter(is_used);
-                quote!(#[#root::enclose(#(alias(#aliases)),*)] #function)
+                // The span keeps it from being taken for the attribute of the function round it.
+                quote::quote_spanned!(function.sig.fn_token.span=> #[#root::enclose(#(alias(#aliases)),*)] #function)
             }
             _ => item.to_token_stream(),
         }

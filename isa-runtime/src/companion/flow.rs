@@ -181,6 +181,29 @@ impl<'a> Tape<'a> {
         Fork { tape: self, condition, depth: graph.depth(), taken, first: None, value: None }
     }
 
+    /// `Iterator::all`. Each test runs only at the points that passed those before.
+    #[track_caller]
+    pub fn all<I: Iterator>(&self, items: I, mut test: impl FnMut(I::Item) -> Truth) -> Truth {
+        let mut so_far = Truth::from(true);
+        for item in items {
+            let mut fork = self.fork(so_far);
+            if fork.then() {
+                fork.put(test(item));
+            }
+            if fork.otherwise() {
+                fork.put(false.into());
+            }
+            so_far = fork.value();
+        }
+        so_far
+    }
+
+    /// `Iterator::any`.
+    #[track_caller]
+    pub fn any<I: Iterator>(&self, items: I, mut test: impl FnMut(I::Item) -> Truth) -> Truth {
+        self.not(self.all(items, |item| self.not(test(item))))
+    }
+
     /// Begins a function or closure that may return early.
     pub fn exit<T>(&self) -> Exit<'_, 'a, T> {
         let mut graph = self.0.borrow_mut();

@@ -42,7 +42,6 @@ lifts! {
     [] usize => usize, |index| index;
     [] i32 => i32, |count| count;
     [T: Lift + Copy] &T => T::Lifted, |value| (*value).lift();
-    [T: Lift + Copy] &mut T => T::Lifted, |value| (*value).lift();
     [T: Lift, const K: usize] [T; K] => [T::Lifted; K], |items| items.map(T::lift);
     [T: Lift] Option<T> => Option<T::Lifted>, |item| item.map(T::lift);
     #[cfg(feature = "std")]

@@ -28,8 +28,6 @@ fn detected() -> fearless_simd::Level {
 }
 
 impl Level {
-    pub(crate) const BEST: Self = Self::Avx512;
-
     /// The levels that this machine has, slowest first.
     pub fn available() -> impl Iterator<Item = Self> {
         struct Width<'a>(&'a mut usize);

@@ -6,8 +6,7 @@ use crate::bound::{Binary, Bound, Op, Step};
 use crate::buffer::Memory;
 use crate::domain::Domain;
 use crate::interval::Interval;
-use crate::lanes::Level;
-use crate::rules::Rules;
+use crate::rules::{Rules, Tuning};
 use crate::tape::{Graph, Tape, Var};
 use crate::undefined::{Operation, Undefined};
 use core::cell::RefCell;
@@ -59,7 +58,7 @@ impl<const N: usize, const S: usize, R: Rules> IsModel<N, S, R> {
     ) -> Self {
         let models = operands.map(Result::ok);
         let own = models.iter().flatten().find_map(|model| model.domain);
-        let domain = own.unwrap_or(Domain::of([Interval::ENTIRE; N], Level::BEST));
+        let domain = own.unwrap_or(Domain::of([Interval::ENTIRE; N], Tuning::DEFAULT));
         let mut result = record::<NODES, _, _, _, _>(domain, models, |tape, _, imports| {
             let mut imports = imports.iter();
             operation(

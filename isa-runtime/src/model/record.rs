@@ -229,18 +229,16 @@ pub(crate) fn record<const NODES: usize, const N: usize, const S: usize, R: Rule
 
         let returned = models.insert(value.models(&|| IsModel::rowless(None, Header::of(Bound::NEVER, None))));
         let ports = &mut Connections { domain, given: &mut given, returned };
-        evaluate(
-            domain.level,
-            &mut Job {
-                graph: &graph,
-                results: &results,
-                most_alive,
-                axes: &domain.axes,
-                cells: S,
-                rules: R::SET,
-                ports,
-            },
-        );
+        evaluate(&mut Job {
+            graph: &graph,
+            results: &results,
+            most_alive,
+            axes: &domain.axes,
+            cells: S,
+            rules: R::SET,
+            tuning: domain.tuning,
+            ports,
+        });
     };
     match nodes {
         256 => workspace::with::<{ frame_lines(256) }>(work),

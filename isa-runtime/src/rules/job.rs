@@ -9,6 +9,19 @@ use crate::row::Store;
 use crate::tape::Graph;
 use crate::workspace;
 
+/// Choices that change how a model is computed, but not what it guarantees.
+#[derive(Clone, Copy)]
+pub(crate) struct Tuning {
+    /// The best instruction set to use.
+    pub(crate) level: Level,
+    /// A search needs sides that are close all over its boxes, more than a narrow range.
+    pub(crate) is_searching: bool,
+}
+
+impl Tuning {
+    pub(crate) const DEFAULT: Self = Self { level: Level::Avx512, is_searching: false };
+}
+
 /// A recorded function, and the models that it reads and writes.
 pub(crate) struct Job<'j, 'g> {
     pub(crate) graph: &'j Graph<'g>,
@@ -19,12 +32,13 @@ pub(crate) struct Job<'j, 'g> {
     pub(crate) axes: &'j [Interval],
     pub(crate) cells: usize,
     pub(crate) rules: RuleSet,
+    pub(crate) tuning: Tuning,
     pub(crate) ports: &'j mut dyn Ports,
 }
 
-pub(crate) fn evaluate(level: Level, job: &mut Job<'_, '_>) {
+pub(crate) fn evaluate(job: &mut Job<'_, '_>) {
     match job.graph.abandoned {
-        None => level.dispatch(job),
+        None => job.tuning.level.dispatch(job),
         cause => job.ports.targets(&mut |model| {
             *model.header = Header::of(Bound::UNKNOWN, cause);
             model.used.fill(false);
@@ -82,6 +96,7 @@ impl Job<'_, '_> {
         let engine = Engine {
             unit,
             rules: self.rules,
+            is_searching: self.tuning.is_searching,
             cells: self.cells,
             store: Store::new(unit, &arena, self.cells),
             mode: core::marker::PhantomData::<M>,

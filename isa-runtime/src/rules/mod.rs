@@ -11,7 +11,7 @@ mod term;
 mod tight;
 mod walk;
 
-pub(crate) use job::{Job, evaluate};
+pub(crate) use job::{Job, Tuning, evaluate};
 pub(crate) use port::{Header, Ports, QUANTITIES, Stored, StoredMut};
 
 use crate::lanes::Lanes;
@@ -44,6 +44,7 @@ struct Engine<'a, V, M> {
     /// Any vector of the level in use.
     unit: V,
     rules: RuleSet,
+    is_searching: bool,
     cells: usize,
     store: Store<'a, V>,
     mode: PhantomData<M>,

@@ -1,5 +1,7 @@
 //! The loop that all searches share: the most urgent box first, within the budgets.
 
+#[cfg(feature = "rayon")]
+use super::team::Team;
 use super::{Progress, Search, Stop};
 use crate::interval::Interval;
 use crate::rules::Rules;
@@ -58,6 +60,7 @@ pub(super) trait Goal<const N: usize>: Sync {
     }
 
     /// Whether a box still needs examining.
+    #[cfg(feature = "rayon")]
     fn is_open(&self, _part: &Part<N>) -> bool {
         true
     }
@@ -110,6 +113,8 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
         let mut heap = BinaryHeap::from([Part { axes: self.domain.axes, key: f64::NEG_INFINITY, tie: 0.0 }]);
         let (mut batch, mut outcomes) = (Vec::new(), Vec::new());
         let (mut examined, mut next_report, mut next_sweep) = (0, 1, 1024);
+        #[cfg(feature = "rayon")]
+        let team = Team::default();
         let stop = loop {
             if heap.len() >= next_sweep || heap.peek().is_some_and(|part| goal.is_dead(part)) {
                 heap.retain(|part| !goal.is_dead(part));
@@ -134,12 +139,19 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
                 None => {}
             }
 
-            let size = batch_size(heap.len()).min(left.try_into().unwrap_or(usize::MAX));
             batch.extend(heap.pop());
-            while batch.len() < size && heap.peek().is_some_and(|part| goal.is_open(part)) {
-                batch.extend(heap.pop());
+            #[cfg(feature = "rayon")]
+            {
+                let size = Team::batch_size(heap.len()).min(left.try_into().unwrap_or(usize::MAX));
+                while batch.len() < size && heap.peek().is_some_and(|part| goal.is_open(part)) {
+                    batch.extend(heap.pop());
+                }
             }
-            examine_all(goal, &batch, &mut outcomes);
+            match &batch[..] {
+                #[cfg(feature = "rayon")]
+                [_, _, ..] => team.map(&batch, |part| goal.examine(part), &mut outcomes),
+                parts => outcomes.extend(parts.iter().map(|part| goal.examine(part))),
+            }
             examined += batch.len() as u64;
             batch.clear();
             for (finding, parts) in outcomes.drain(..) {
@@ -152,23 +164,4 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
         live.sort_unstable_by(|a, b| b.cmp(a));
         Ending { stop, examined, live }
     }
-}
-
-/// How many boxes to examine at once. A small share of the live ones is work that one thread would
-/// have done too.
-fn batch_size(live: usize) -> usize {
-    #[cfg(feature = "rayon")]
-    if live >= 128 && rayon::current_num_threads() > 1 {
-        return (live / 4).min(256 * rayon::current_num_threads());
-    }
-    live.min(1)
-}
-
-fn examine_all<const N: usize, G: Goal<N>>(goal: &G, batch: &[Part<N>], outcomes: &mut Vec<(G::Finding, Parts<N>)>) {
-    #[cfg(feature = "rayon")]
-    if batch.len() > 1 {
-        use rayon::prelude::*;
-        return batch.par_iter().with_max_len(8).map(|part| goal.examine(part)).collect_into_vec(outcomes);
-    }
-    outcomes.extend(batch.iter().map(|part| goal.examine(part)));
 }

@@ -11,6 +11,8 @@ mod optimise;
 mod outcome;
 mod prove;
 mod sieve;
+#[cfg(feature = "rayon")]
+mod team;
 
 pub use constraint::Limits;
 pub use outcome::{Extent, Optimum, Paving, Progress, Proof, Stop, Verdict};
@@ -18,7 +20,7 @@ pub use outcome::{Extent, Optimum, Paving, Progress, Proof, Stop, Verdict};
 use crate::domain::Domain;
 use crate::interval::Interval;
 use crate::model::IsModel;
-use crate::rules::{Rules, Tight};
+use crate::rules::{Rules, Tight, Tuning};
 use constraint::Constraint;
 use core::fmt;
 use core::ops::ControlFlow;
@@ -179,7 +181,7 @@ impl<'a, const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'a, N_VARS,
 
     /// The domain of one box, or of one point.
     fn part(&self, axes: [Interval; N_VARS]) -> Domain<N_VARS, N_SPLIT, R> {
-        Domain::of(axes, self.domain.level)
+        Domain::of(axes, Tuning { is_searching: true, ..self.domain.tuning })
     }
 
     /// What is wrong with the settings or with further `limits`, if anything.

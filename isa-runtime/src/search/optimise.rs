@@ -203,6 +203,7 @@ impl<const N: usize, const S: usize, R: Rules> Goal<N> for Minimum<'_, '_, N, S,
         part.key > self.upper_bound()
     }
 
+    #[cfg(feature = "rayon")]
     fn is_open(&self, part: &Part<N>) -> bool {
         !self.is_close(part.key)
     }

@@ -8,7 +8,7 @@ use crate::rules::Rules;
 use core::ops::Range;
 
 /// A box is examined again undivided if dropping cells leaves at most this share of its volume.
-const ENOUGH: f64 = 0.3;
+const ENOUGH: f64 = 0.5;
 
 pub(super) struct Sieve<const N: usize, const S: usize> {
     axes: [Interval; N],

@@ -31,7 +31,7 @@ impl<'a, V: Lanes, M: Mode> Engine<'a, V, M> {
         }
 
         let result = result.value;
-        let means = match Convex::new(self.unit, curve, argument, range) {
+        let means = match Convex::new(self.unit, curve, argument, range, self.is_searching) {
             Some(convex) => convex.compose::<V, M>(self.unit, (a, value), result, self.stride()),
             None => kernel!(self, self.compose_straight(result, curve, (a, value), argument, range)),
         };

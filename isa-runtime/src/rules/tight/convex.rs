@@ -22,7 +22,7 @@ use crate::rules::term::Operand;
 
 /// The tangent at the middle serves if it dips below m by less than this share of h's rise.
 const SMOOTH_DIP: f64 = 0.05;
-/// The same for h with a kink, whose tangent is exact on one side of it.
+/// The same for h with a kink, whose tangent is exact on one side of it. A search takes any dip.
 const KINKED_DIP: f64 = 0.7;
 /// It does not serve if Σ θ_i² exceeds this: one row then dominates, and follows h's curve.
 const DOMINANCE: f64 = 0.75;
@@ -50,7 +50,13 @@ impl<C: Curve> Convex<C> {
     /// There is none unless g or its negative is convex, with finite slopes and a known minimum.
     /// `range` holds g's values.
     #[inline(always)]
-    pub(super) fn new<V: Lanes>(unit: V, curve: C, argument: Interval, range: Interval) -> Option<Self> {
+    pub(super) fn new<V: Lanes>(
+        unit: V,
+        curve: C,
+        argument: Interval,
+        range: Interval,
+        is_searching: bool,
+    ) -> Option<Self> {
         let outline = curve.outline(argument, range);
         let sign = match outline.curvature {
             Interval { lo: 0.0.., .. } => 1.0,
@@ -73,7 +79,11 @@ impl<C: Curve> Convex<C> {
             (false, _) => (argument.lo, start),
         };
         let dip = least - (central - slope.abs() * (middle - argument.lo));
-        let share = if outline.curvature.is_unbounded() { KINKED_DIP } else { SMOOTH_DIP };
+        let share = match (outline.curvature.is_unbounded(), is_searching) {
+            (false, _) => SMOOTH_DIP,
+            (true, false) => KINKED_DIP,
+            (true, true) => 1.0,
+        };
         let tangent = (central > least && dip < share * (greater(start, end) - least)).then_some((central, slope));
         let flat = Interval::from(foot)
             .hull(if central - least < 1e-3 * (greater(start, end) - least) { middle } else { foot }.into());
