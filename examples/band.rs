@@ -21,7 +21,7 @@ fn panel<const CELLS: usize>(canvas: &DrawingArea<SVGBackend<'_>, Shift>) -> Out
         .margin(10)
         .x_label_area_size(25)
         .y_label_area_size(35)
-        .build_cartesian_2d(0.0..8.0, -1.3..1.3)?;
+        .build_cartesian_2d(0.0..8.0, -1.4..1.4)?;
     chart.configure_mesh().disable_mesh().x_labels(5).y_labels(5).label_style(("sans-serif", 14)).draw()?;
 
     let [cells] = domain.cells();
@@ -42,8 +42,8 @@ fn main() -> Outcome {
     let canvas = SVGBackend::new(&path, (1020, 300)).into_drawing_area();
     canvas.fill(&WHITE)?;
     let panels = canvas.split_evenly((1, 3));
-    panel::<8>(&panels[0])?;
-    panel::<16>(&panels[1])?;
-    panel::<32>(&panels[2])?;
+    panel::<6>(&panels[0])?;
+    panel::<10>(&panels[1])?;
+    panel::<16>(&panels[2])?;
     Ok(canvas.present()?)
 }

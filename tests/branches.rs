@@ -35,7 +35,7 @@ fn an_arm_may_assume_its_condition() {
     let earlier = range!(
         |x| {
             let twice = 2.0 * x;
-            if x < 0.0 || x > 8.0 { 0.0 } else { twice.sqrt() }
+            if x < 0.0 || twice > 16.0 { 0.0 } else { twice.sqrt() }
         },
         -1.0,
         9.0

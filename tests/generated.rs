@@ -59,6 +59,28 @@ fn everything_at_extreme_magnitudes() {
     run(5, Palette { operations: OPERATIONS.len(), branches: true, extreme: true });
 }
 
+/// On boxes a few ulps wide, or in cells that are, nothing but the pads stands between a rounding
+/// and a wrong bound. So here every sample is checked exactly.
+#[test]
+fn tiny_boxes() {
+    let mut checks = 0;
+    for seed in 0..2500 * common::scale() {
+        let random = &mut Random::new(seed);
+        let operations = random.pick(&[3, 5, 7, 15]);
+        let program = Program::random(random, 2, Palette { operations, branches: seed % 8 == 0, extreme: false });
+        let mut axis = || {
+            // Around 1e-160, products underflow.
+            let start = random.between(-3.0, 3.0) * if seed % 16 == 1 { 1e-160 } else { 1.0 };
+            (start, start + start.abs() * random.pick(&[0.0, 3e-16, 1e-15, 1e-14, 1e-12, 1e-9]))
+        };
+        let domain = Domain::new([axis(), axis()]).unwrap().split::<3>();
+        let samples = program.samples(domain, 10, 10, random);
+        let domain = domain.__level(random.pick(&Level::available().collect::<Vec<_>>()));
+        checks += program.check(domain, &samples) + program.check(domain.rules::<Paper>(), &samples);
+    }
+    println!("{checks} point checks");
+}
+
 #[test]
 fn tight_is_never_wider_than_plain_intervals() {
     for seed in 0..4000 * common::scale() {

@@ -255,7 +255,7 @@ impl Program {
                 let mut random = Random::new(0);
                 let mut nudge = |value: Real| match value.repr().digits() {
                     ..2500 => value,
-                    _ => &value + (&value * exact::real(random.between(-1.0, 1.0), 3000).unwrap() >> 2990),
+                    _ => &value + ((&value * exact::real(random.between(-1.0, 1.0), 3000).unwrap()) >> 2990),
                 };
                 let mut values = (0..12).map(|_| self.exact(point, 3000, &mut nudge));
                 let missed = |value: &Option<Real>| {

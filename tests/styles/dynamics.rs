@@ -105,11 +105,11 @@ fn they_are_enclosed() {
     let (cube, square) = ([(0.5, 2.0); 3], [(0.5, 0.7); 2]);
     let rates = Rates { infection: 0.3, recovery: 0.1 };
     check!(cube, |y| written::<f64, 3>(|dy| lorenz(0.0, &y, dy)), |d| written::<IsModel<3, _, _>, 3>(|dy| {
-        lorenz_enclose(d, 0.0, dy)
+        lorenz_enclose(d, 0.0, dy);
     }));
     check!(cube, |y| written(|dy| epidemic(&y, &rates, dy)), |d| written(|dy| epidemic_enclose(d, &rates, dy)));
     check!([(0.0, 1.0); 5], |u| written::<f64, 5>(|du| heat(&u, du)), |d| written::<IsModel<5, _, _>, 5>(|du| {
-        heat_enclose(d, du)
+        heat_enclose(d, du);
     }));
     check!([(-1.0, 2.0)], |[h]| written(|[q]| tank(h, q)), |d| written(|[q]| tank_enclose(d, q)));
     check!(square, |y| runge_kutta(y, 0.1, 10), |d| runge_kutta_enclose(d, 0.1, 10));

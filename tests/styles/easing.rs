@@ -31,6 +31,7 @@ fn elastic_out(t: f64) -> f64 {
     2f64.powf(-10.0 * t) * ((t * 10.0 - 0.75) * TAU / 3.0).sin() + 1.0
 }
 
+#[allow(clippy::trivially_copy_pass_by_ref)]
 #[enclose]
 fn circular_in_out(t: &f64) -> f64 {
     let s = 2.0 * t;
@@ -54,6 +55,7 @@ const fn back_in(t: f64) -> f64 {
     t * t * ((OVERSHOOT + 1.0) * t - OVERSHOOT)
 }
 
+#[allow(clippy::needless_late_init)]
 #[enclose]
 fn triangle(t: f64) -> f64 {
     let phase = t.rem_euclid(2.0);

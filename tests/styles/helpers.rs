@@ -78,8 +78,8 @@ mod shadowed {
         if x > exit {
             return total;
         }
-        let (variables, r#type) = (x.sin(), 2.0);
-        variables * r#type
+        let (variables, r#loop) = (x.sin(), 2.0);
+        variables * r#loop
     }
 }
 

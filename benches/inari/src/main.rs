@@ -81,7 +81,8 @@ fn width<const N: usize>(function: fn([Number; N]) -> Number, axes: [[f64; 2]; N
 fn report<const N: usize>(name: &str, function: fn([Number; N]) -> Number, axes: [[f64; 2]; N], target: f64) {
     let whole = axes.map(|[lo, hi]| Number(Interval::try_from((lo, hi)).expect("the domains are valid")));
     let microseconds = 1e6 * seconds_per_call(|| function(black_box(whole)).0);
-    let mut counts = std::iter::successors(Some(1usize), |parts| Some(parts + 1 + parts / 16)).take_while(|parts| parts.pow(N as u32) <= MOST_BOXES);
+    let mut counts = std::iter::successors(Some(1usize), |parts| Some(parts + 1 + parts / 16))
+        .take_while(|parts| parts.pow(N as u32) <= MOST_BOXES);
     let enough = counts.find(|&parts| width(function, axes, parts) <= 1.001 * target);
     let boxes = enough.map_or("null".to_owned(), |parts| parts.pow(N as u32).to_string());
     println!(r#"{{"name": "{name}", "microseconds": {microseconds}, "boxes": {boxes}}}"#);

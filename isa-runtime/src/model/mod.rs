@@ -24,7 +24,7 @@ use core::fmt;
 /// the `f64` that the function returns, unless that is undefined or NaN, which
 /// [`checked_range`](Self::checked_range) then reports.
 ///
-/// [`enclose`](crate::enclose) is the fast way to get one. Models also have the operators and the
+/// [`enclose`](macro@crate::enclose) is the fast way to get one. Models also have the operators and the
 /// methods of `f64`:
 ///
 /// ```
