@@ -31,7 +31,9 @@ fn measure() -> Figures {
 
 /// A search of several seconds: a network's minimum with coarse cells, to a tight tolerance.
 fn long_search() -> f64 {
-    let search = Search::new(isa_runtime::Domain::new([(-1.0, 1.0); 4]).unwrap().split::<2>()).tolerance(1e-10);
+    let search = Search::new(isa_runtime::Domain::new([(-1.0, 1.0); 4]).unwrap().split::<1>())
+        .tolerance(1e-10)
+        .max_boxes(u64::MAX);
     let start = std::time::Instant::now();
     assert!(search.minimize(isa_corpus::relu_net_enclose).is_converged());
     start.elapsed().as_secs_f64()

@@ -144,6 +144,34 @@ fn std_and_libm_are_as_accurate_as_assumed() {
     }
 }
 
+/// This host's `std` is better than it need be, so only this shows that the allowances are made.
+#[test]
+fn a_less_accurate_std_would_be_enclosed_too() {
+    let random = &mut Random::new(5);
+    let allowances = [
+        (2.0, "exp ln log2 log10 sin cos"),
+        (4.0, "exp2 exp_m1 ln_1p cbrt tan asin acos atan sinh cosh tanh asinh acosh atanh powf atan2 hypot"),
+    ];
+    for (ulps, name) in allowances.into_iter().flat_map(|(ulps, names)| names.split(' ').map(move |it| (ulps, it))) {
+        let operation = OPERATIONS.iter().find(|operation| operation.name == name).unwrap();
+        for _ in 0..20 {
+            let point = [(); 2].map(|()| random.between(0.1, 0.9) + f64::from(name == "acosh"));
+            let exact = exact::apply(name, &point.map(|x| exact::real(x, 160).unwrap()), 160).unwrap();
+            let size = exact::float(&exact).abs();
+            let error = exact::real(ulps * (size.next_up() - size), 160).unwrap();
+            let program = Program(vec![Expr::Call(operation, (0..operation.arity).map(Expr::Name).collect())]);
+            // The point is the lower corner, or the whole, of the domain.
+            for width in [0.0, 1e-9] {
+                let domain = Domain::new(point.map(|x| (x, x + width))).unwrap();
+                for at in [program.enclose(domain).at(point), program.enclose(domain.rules::<Paper>()).at(point)] {
+                    let holds = |value: Real| exact::contains(at.unwrap(), &value);
+                    assert!(holds(&exact - &error) && holds(&exact + &error), "{name} of {point:?} in {at:?}");
+                }
+            }
+        }
+    }
+}
+
 #[test]
 fn powf_with_an_integer_exponent_is_within_an_ulp() {
     let random = &mut Random::new(3);

@@ -1,9 +1,10 @@
-"""Remove each rounding pad and each remainder in turn, and list those that no test misses.
+"""Remove each rounding pad and each remainder in turn, and tell whether a test then fails.
 
     python3 tests/mutate.py [FILTER]
 
 A copy of the workspace is built once, with every such number passed through a switch that the
-environment sets. FILTER keeps the places whose path and line contain it.
+environment sets. Pads are for the worst case and overlap, so where one is missed, all those of its
+file are then removed together. FILTER keeps the places whose path and line contain it.
 """
 
 import json
@@ -13,11 +14,12 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from itertools import compress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 COPY = ROOT / "target" / "mutants"
-TESTS = ["rounding", "hazards", "paper", "atoms", "generated"]
+TESTS = ["hazards", "paper", "rounding", "generated", "atoms"]
 PADS = re.compile(r"\b(EPS|FLOOR|TINY|UNDERFLOW|[A-Z]+_ERROR)\b|1e-12\b|1e-200\b")
 # The factor of each remainder, after or before some text that tells it apart.
 REMAINDERS = re.compile(
@@ -25,10 +27,11 @@ REMAINDERS = re.compile(
     r"|0\.065|0\.25(?= \+ 4\.0 \* EPS)|(?<=right \* \()1\.0"
 )
 SWITCH = """
-fn mutant(place: usize, value: f64) -> f64 {
-    static CHOSEN: std::sync::OnceLock<usize> = std::sync::OnceLock::new();
-    let chosen = CHOSEN.get_or_init(|| std::env::var("MUTANT").unwrap().parse().unwrap());
-    if *chosen == place { 0.0 } else { value }
+#[inline(never)]
+fn mutant(place: u32, value: f64) -> f64 {
+    static REMOVED: std::sync::OnceLock<u128> = std::sync::OnceLock::new();
+    let removed = REMOVED.get_or_init(|| std::env::var("MUTANTS").unwrap().parse().unwrap());
+    if removed >> place & 1 == 1 { 0.0 } else { value }
 }
 """
 
@@ -53,6 +56,8 @@ def prepare() -> list[str]:
 
 def build() -> list[str]:
     command = ["cargo", "test", "--no-run", "--message-format=json-render-diagnostics"]
+    for package in ("isa-runtime", "isa-suite"):
+        command += [f"--config=profile.test.package.{package}.{it}" for it in ("opt-level=1", "debug=false")]
     command += [f"--test={name}" for name in TESTS]
     output = subprocess.run(command, cwd=COPY, check=True, stdout=subprocess.PIPE, text=True).stdout
     built = {
@@ -61,23 +66,37 @@ def build() -> list[str]:
     return [built[name] for name in TESTS]
 
 
-def passes(programs: list[str], place: int) -> bool:
-    environment = os.environ | {"MUTANT": str(place), "RUST_BACKTRACE": "0"}
-    return all(subprocess.run([it], env=environment, capture_output=True).returncode == 0 for it in programs)
+def passes(program: str, removed: list[int]) -> bool:
+    """Run one test program, but only up to its first failure."""
+    environment = os.environ | {"MUTANTS": str(sum(1 << place for place in removed)), "RUST_BACKTRACE": "0"}
+    command = [program, "--test-threads=1", "--skip=std_and_libm", "--skip=never_wider"]
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
+        if any("FAILED" in line for line in process.stdout or []):
+            process.kill()
+        return process.wait() == 0
+
+
+def survivors(programs: list[str], trials: dict[str, list[int]]) -> list[str]:
+    def survives(name: str) -> bool:
+        is_missed = all(passes(program, trials[name]) for program in programs)
+        print("MISSED" if is_missed else "caught", name, flush=True)
+        return is_missed
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        missed = list(compress(trials, pool.map(survives, trials)))
+    print(f"{len(trials) - len(missed)} of {len(trials)} caught\n")
+    return missed
 
 
 def main() -> None:
     places = prepare()
     programs = build()
-    if not passes(programs, len(places)):
+    if not all(passes(program, []) for program in programs):
         sys.exit("the tests fail with nothing removed")
-    chosen = [number for number, place in enumerate(places) if "".join(sys.argv[1:]) in place]
-    missed = 0
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        for number, survives in zip(chosen, pool.map(lambda number: passes(programs, number), chosen), strict=True):
-            missed += survives
-            print("MISSED" if survives else "caught", places[number], flush=True)
-    print(f"{len(chosen) - missed} of {len(chosen)} caught")
+    singles = {place: [number] for number, place in enumerate(places) if "".join(sys.argv[1:]) in place}
+    files = sorted({place.split(":")[0] for place in survivors(programs, singles)})
+    groups = {file: [number for number, place in enumerate(places) if place.startswith(file)] for file in files}
+    survivors(programs, {f"every {file}": group for file, group in groups.items() if len(group) > 1})
 
 
 if __name__ == "__main__":

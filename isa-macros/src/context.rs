@@ -50,7 +50,7 @@ fn innermost(mut source: &str) -> Option<Context> {
     // An inner attribute leaves its `!` behind.
     match header.strip_prefix(&["!"]).unwrap_or(header) {
         ["impl", rest @ ..] => {
-            let is_of_trait = rest.windows(2).any(|words| words[0] == "for" && words[1] != "<");
+            let is_of_trait = (0..rest.len()).any(|at| rest[at] == "for" && rest.get(at + 1) != Some(&"<"));
             Some(if is_of_trait { Context::TraitImpl } else { Context::Inherent })
         }
         ["trait", ..] => Some(Context::Trait),

@@ -28,7 +28,9 @@ impl Errors {
         self.0.is_empty()
     }
 
-    pub fn into_tokens(self) -> TokenStream {
+    /// An expression and its first part can be refused for one reason, which is then given once.
+    pub fn into_tokens(mut self) -> TokenStream {
+        self.0.dedup_by_key(|error| (error.to_string(), error.span().unwrap().line(), error.span().unwrap().column()));
         self.0.into_iter().map(syn::Error::into_compile_error).collect()
     }
 }

@@ -18,6 +18,12 @@ pub trait Helper<T> {
     const CALLEE: T;
 }
 
+/// Where a trait has just one impl, the compiler suggests it, whatever its attributes say.
+#[diagnostic::do_not_recommend]
+impl Helper<()> for Key<{ u64::MAX }> {
+    const CALLEE: () = ();
+}
+
 /// The callee for a key.
 #[inline(always)]
 pub fn helper<K: Helper<T>, T>(_: K) -> T {

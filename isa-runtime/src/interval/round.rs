@@ -8,6 +8,9 @@
 
 use crate::lanes::{Lanes, greater, lesser};
 
+#[cfg(all(target_arch = "x86", not(target_feature = "sse2")))]
+compile_error!("isa-runtime needs SSE2 on x86: the x87 unit rounds twice, which would make bounds wrong");
+
 /// 2u, where u = 2^-53 bounds the relative error of one rounding.
 pub(crate) const EPS: f64 = f64::EPSILON;
 
