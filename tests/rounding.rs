@@ -72,8 +72,8 @@ fn cancellation_before_each_kind_of_rule() {
 fn repeated_rules() {
     let sum = || call("add", [X, Y]);
     for start in [X, sum()] {
-        for name in ["sqrt", "recip", "atan"] {
-            check([1.0; 2], |_| (0..12).fold(start.clone(), |value, _| call(name, [value])));
+        for (name, count) in [("sqrt", 12), ("recip", 12), ("exp", 1)] {
+            check([1.0; 2], |_| (0..count).fold(start.clone(), |value, _| call(name, [value])));
         }
         check([1.0; 2], |_| chain(start.clone(), "mul", &call("sqrt", [X]), 12));
         check([0.5; 2], |_| (0..3).fold(start.clone(), |value, _| Expr::Powi(value.into(), 2)));
