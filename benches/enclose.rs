@@ -10,7 +10,7 @@ use std::collections::HashMap;
 use std::hint::black_box;
 
 /// Every figure, the peers' too, is the best of this many rounds, which evens out a busy machine.
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 10;
 
 /// The best times so far in microseconds, by function and by what was timed.
 #[derive(Default)]
