@@ -3,7 +3,7 @@
 mod common;
 
 use common::{peer, print_table};
-use isa_corpus::{for_each_case, himmelblau_enclose, rosenbrock_enclose, seconds_per_call};
+use isa_corpus::{for_each_case, himmelblau_enclose, rosenbrock_enclose, rosenbrock_loop_enclose, seconds_per_call};
 use isa_runtime::__private::Level;
 use isa_runtime::{Domain, IsModel, Paper, Rules, enclose};
 use std::collections::HashMap;
@@ -41,15 +41,6 @@ impl Times {
 }
 
 #[enclose]
-fn looped(x: &[f64]) -> f64 {
-    let mut sum = 0.0;
-    for i in 0..x.len() - 1 {
-        sum += 100.0 * (x[i + 1] - x[i].powi(2)).powi(2) + (1.0 - x[i]).powi(2);
-    }
-    sum
-}
-
-#[enclose]
 fn valley(a: f64, b: f64) -> f64 {
     100.0 * (b - a.powi(2)).powi(2) + (1.0 - a).powi(2)
 }
@@ -72,10 +63,10 @@ fn helped(x: [f64; 2]) -> f64 {
 fn measure_forms(times: &mut Times) {
     let (ten, two) = (Domain::new([(-2.0, 2.0); 10]).unwrap(), Domain::new([(-5.0, 5.0); 2]).unwrap());
     times.measure("forms", "straight", rosenbrock_enclose, ten);
-    times.measure("forms", "loop", looped_enclose, ten);
+    times.measure("forms", "loop", rosenbrock_loop_enclose, ten);
     times.measure("forms", "iterator", iterated_enclose, ten);
-    times.measure("forms", "100 variables", looped_enclose, Domain::new([(-2.0, 2.0); 100]).unwrap());
-    times.measure("forms", "160 cells", looped_enclose, ten.split::<160>());
+    times.measure("forms", "100 variables", rosenbrock_loop_enclose, Domain::new([(-2.0, 2.0); 100]).unwrap());
+    times.measure("forms", "160 cells", rosenbrock_loop_enclose, ten.split::<160>());
     times.measure("forms", "short", himmelblau_enclose, two);
     times.measure("forms", "helpers", helped_enclose, two);
 }

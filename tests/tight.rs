@@ -68,21 +68,13 @@ fn loops_and_iterators_are_as_tight_as_straight_lines() {
         100.0 * (b - a * a) * (b - a * a) + (1.0 - a) * (1.0 - a)
     }
     #[enclose]
-    fn looped(x: &[f64]) -> f64 {
-        let mut sum = 0.0;
-        for i in 0..x.len() - 1 {
-            sum += 100.0 * (x[i + 1] - x[i].powi(2)).powi(2) + (1.0 - x[i]).powi(2);
-        }
-        sum
-    }
-    #[enclose]
     fn iterated(x: &[f64]) -> f64 {
         x.windows(2).map(|pair| term(pair[0], pair[1])).sum()
     }
     for axis in [(-2.0, 2.0), (0.5, 1.2), (1.1, 1.3)] {
         let domain = Domain::new([axis; 10]).unwrap();
         let straight = rosenbrock_enclose(domain).range().width();
-        for other in [looped_enclose(domain), iterated_enclose(domain)] {
+        for other in [isa_corpus::rosenbrock_loop_enclose(domain), iterated_enclose(domain)] {
             assert!(other.range().width() <= straight * (1.0 + 1e-9), "{other} against {straight}");
         }
     }

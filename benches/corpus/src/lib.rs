@@ -66,6 +66,16 @@ macro_rules! for_each_case {
     }};
 }
 
+/// Rosenbrock's function as a loop, of any length, to set beside the straight-line case.
+#[isa_runtime::enclose]
+pub fn rosenbrock_loop(x: &[f64]) -> f64 {
+    let mut sum = 0.0;
+    for i in 0..x.len() - 1 {
+        sum += 100.0 * (x[i + 1] - x[i].powi(2)).powi(2) + (1.0 - x[i]).powi(2);
+    }
+    sum
+}
+
 macro_rules! define {
     ($($name:ident $companion:ident[$axes:literal] |$x:ident| $body:block { $($facts:tt)* })*) => {
         $(
