@@ -1,10 +1,12 @@
-//! Spells every name for `f64` as `f64`: aliases, and type parameters that stand for a float.
+//! The names that stand for `f64`: aliases, and type parameters with a float bound.
+//!
+//! A body keeps its names, so that its constants have the types and the traits that they have in the
+//! function. Wherever a name is taken for `f64`, the generated code has the compiler check it.
 
 use crate::names::Runtime;
-use proc_macro2::{Ident, Span};
-use quote::quote_spanned;
+use proc_macro2::Ident;
 use syn::visit_mut::{self, VisitMut};
-use syn::{Expr, GenericParam, Generics, Item, Path, Type, TypeParamBound, WherePredicate, parse_quote_spanned};
+use syn::{Expr, GenericParam, Generics, Item, Type, TypeParamBound, WherePredicate, parse_quote, parse_quote_spanned};
 
 #[derive(Clone)]
 pub struct Floats {
@@ -40,10 +42,22 @@ pub fn is_float_trait(name: &Ident) -> bool {
     ["Float", "FloatCore", "Real"].iter().any(|known| name == known)
 }
 
-fn has_float_bound<'a>(bounds: impl IntoIterator<Item = &'a TypeParamBound>) -> bool {
-    bounds.into_iter().any(|bound| {
-        matches!(bound, TypeParamBound::Trait(bound) if bound.path.segments.last().is_some_and(|last| is_float_trait(&last.ident)))
-    })
+/// The bounds on a type parameter, wherever they are written.
+pub fn bounds_of<'g>(generics: &'g Generics, name: &Ident) -> Vec<&'g TypeParamBound> {
+    let inline = generics.type_params().filter(|it| it.ident == *name).flat_map(|it| &it.bounds);
+    let later = generics.where_clause.iter().flat_map(|clause| &clause.predicates).filter_map(|it| match it {
+        WherePredicate::Type(it) if is_named(&it.bounded_ty, &name.to_string()) => Some(&it.bounds),
+        _ => None,
+    });
+    inline.chain(later.flatten()).collect()
+}
+
+/// The last name of the trait in a bound.
+pub fn trait_name(bound: &TypeParamBound) -> Option<&Ident> {
+    match bound {
+        TypeParamBound::Trait(bound) => bound.path.segments.last().map(|last| &last.ident),
+        _ => None,
+    }
 }
 
 impl Floats {
@@ -51,86 +65,81 @@ impl Floats {
         Self { runtime, parameters: Vec::new(), aliases: Vec::new(), associated: Vec::new() }
     }
 
-    /// Removes the float parameters, and the bounds on them, from `generics`.
-    pub fn take_parameters(&mut self, generics: &mut Generics) {
-        for parameter in generics.type_params() {
-            let name = &parameter.ident;
-            let bounded_later = generics.where_clause.iter().flat_map(|clause| &clause.predicates).any(|predicate| {
-                matches!(predicate, WherePredicate::Type(it) if is_named(&it.bounded_ty, &name.to_string()) && has_float_bound(&it.bounds))
-            });
-            if has_float_bound(&parameter.bounds) || bounded_later || self.aliases.contains(name) {
+    /// Takes note of the float parameters among `generics`.
+    pub fn find_parameters(&mut self, generics: &Generics) {
+        for name in generics.type_params().map(|parameter| &parameter.ident) {
+            let is_bounded = bounds_of(generics, name).into_iter().filter_map(trait_name).any(is_float_trait);
+            if is_bounded || self.aliases.contains(name) {
                 self.parameters.push(name.clone());
             }
         }
-        let is_float = |parameter: &GenericParam| matches!(parameter, GenericParam::Type(it) if self.parameters.contains(&it.ident));
-        generics.params = std::mem::take(&mut generics.params).into_iter().filter(|it| !is_float(it)).collect();
-        self.visit_generics_mut(generics);
-        if let Some(clause) = &mut generics.where_clause {
-            let is_float =
-                |it: &WherePredicate| matches!(it, WherePredicate::Type(it) if is_named(&it.bounded_ty, "f64"));
-            clause.predicates = std::mem::take(&mut clause.predicates).into_iter().filter(|it| !is_float(it)).collect();
+    }
+
+    pub fn is_float(&self, name: &Ident) -> bool {
+        name == "f64" || self.parameters.contains(name) || self.aliases.contains(name)
+    }
+
+    pub fn is_float_type(&self, ty: &Type) -> bool {
+        type_name(ty).is_some_and(|last| self.is_float(&last.ident))
+    }
+
+    /// `generics`, with a bound that only `f64` meets on each float parameter.
+    pub fn bounded(&self, generics: &Generics) -> Generics {
+        let mut bounded = generics.clone();
+        self.without_associated().visit_generics_mut(&mut bounded);
+        for name in generics.type_params().map(|it| &it.ident).filter(|name| self.parameters.contains(name)) {
+            let runtime = self.runtime.at(name.span());
+            bounded.make_where_clause().predicates.push(parse_quote!(#name: #runtime::Float));
         }
+        bounded
     }
 
-    fn is_float(&self, name: &Ident) -> bool {
-        self.parameters.contains(name) || self.aliases.contains(name)
+    /// `generics` at `f64`: without the float parameters, whose bounds become bounds on `f64`.
+    pub fn instantiated(&self, generics: &Generics) -> Generics {
+        let mut instance = Generics { params: Default::default(), ..generics.clone() };
+        for parameter in &generics.params {
+            match parameter {
+                GenericParam::Type(syn::TypeParam { ident, bounds, .. }) if self.parameters.contains(ident) => {
+                    instance.make_where_clause().predicates.push(parse_quote!(#ident: #bounds));
+                }
+                _ => instance.params.push(parameter.clone()),
+            }
+        }
+        self.as_f64().visit_generics_mut(&mut instance);
+        instance
     }
 
-    /// What `num_traits` gives for `T::name` at `T = f64`, where `f64` itself has no such function.
-    fn trait_function(&self, name: &str, span: Span) -> Option<Expr> {
-        let runtime = self.runtime.at(span);
-        let value = match name {
-            "zero" => quote_spanned!(span=> 0.0f64),
-            "neg_zero" => quote_spanned!(span=> -0.0f64),
-            "one" => quote_spanned!(span=> 1.0f64),
-            "nan" | "infinity" | "neg_infinity" | "epsilon" | "max_value" | "min_value" | "min_positive_value" => {
-                let constant = Ident::new(&name.trim_end_matches("_value").to_uppercase(), span);
-                quote_spanned!(span=> ::core::primitive::f64::#constant)
-            }
-            _ if name == "from" || ["from_f", "from_i", "from_u"].iter().any(|start| name.starts_with(start)) => {
-                return Some(parse_quote_spanned!(span=> #runtime::Cast::cast));
-            }
-            _ if name.starts_with(char::is_uppercase) => {
-                let constant = Ident::new(name, span);
-                quote_spanned!(span=> ::core::f64::consts::#constant)
-            }
-            _ => return None,
-        };
-        Some(parse_quote_spanned!(span=> (|| #value)))
+    /// Spells out the associated types.
+    pub fn without_associated(&self) -> impl VisitMut {
+        Respell { floats: self, spells_floats: false }
     }
 
-    /// The name after the type in `T::name`, `<T as Trait>::name` or `Trait::name`, for a float parameter `T`.
-    fn after_parameter<'a>(&self, path: &'a syn::ExprPath) -> Option<&'a Ident> {
-        let owner = match &path.qself {
-            Some(qself) => &type_name(&qself.ty)?.ident,
-            None => &path.path.segments.iter().nth_back(1)?.ident,
-        };
-        let is_trait = !self.parameters.is_empty()
-            && ["NumCast", "FromPrimitive", "Zero", "One", "Float"].iter().any(|name| owner == name);
-        (is_trait || self.parameters.contains(owner)).then_some(&path.path.segments.last()?.ident)
+    /// Does that, and spells each name for `f64` as `f64`.
+    pub fn as_f64(&self) -> impl VisitMut {
+        Respell { floats: self, spells_floats: true }
     }
 }
 
-impl VisitMut for Floats {
+struct Respell<'f> {
+    floats: &'f Floats,
+    spells_floats: bool,
+}
+
+impl VisitMut for Respell<'_> {
     fn visit_type_mut(&mut self, ty: &mut Type) {
         if let Type::Path(path) = ty
             && let [owner, name] = path.path.segments.iter().collect::<Vec<_>>()[..]
             && owner.ident == "Self"
-            && let Some((_, definition)) = self.associated.iter().find(|(known, _)| *known == name.ident)
+            && let Some((_, definition)) = self.floats.associated.iter().find(|(known, _)| *known == name.ident)
         {
             *ty = definition.clone();
         }
         match type_name(ty) {
-            Some(last) if self.is_float(&last.ident) => *ty = parse_quote_spanned!(last.ident.span()=> f64),
+            Some(last) if self.spells_floats && self.floats.is_float(&last.ident) => {
+                *ty = parse_quote_spanned!(last.ident.span()=> f64);
+            }
             _ => visit_mut::visit_type_mut(self, ty),
         }
-    }
-
-    fn visit_path_mut(&mut self, path: &mut Path) {
-        if path.segments.len() == 2 && self.is_float(&path.segments[0].ident) {
-            path.segments[0].ident = Ident::new("f64", path.segments[0].ident.span());
-        }
-        visit_mut::visit_path_mut(self, path);
     }
 
     fn visit_expr_mut(&mut self, mut expr: &mut Expr) {
@@ -138,19 +147,6 @@ impl VisitMut for Floats {
         while let Expr::Binary(binary) = expr {
             self.visit_expr_mut(&mut binary.right);
             expr = &mut binary.left;
-        }
-        let replacement = match &*expr {
-            Expr::Path(path) => {
-                self.after_parameter(path).and_then(|name| self.trait_function(&name.to_string(), name.span()))
-            }
-            Expr::MethodCall(call) if call.method == "to_f64" && !self.parameters.is_empty() => {
-                let (runtime, receiver) = (self.runtime.at(call.method.span()), &call.receiver);
-                Some(parse_quote_spanned!(call.method.span()=> #runtime::Cast::cast(#receiver)))
-            }
-            _ => None,
-        };
-        if let Some(replacement) = replacement {
-            *expr = replacement;
         }
         visit_mut::visit_expr_mut(self, expr);
     }

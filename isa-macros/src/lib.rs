@@ -1,9 +1,10 @@
 //! The `#[enclose]` attribute. Use it through `isa-runtime`, which re-exports it.
 //!
-//! The stages: `options` and `context` read the attribute and where it stands, `floats` spells every
-//! name for `f64` one way, `signature` sorts the arguments, `lower` finds what depends on the
-//! variables and rewrites that, and `expand` writes the items.
+//! The stages: `options` and `context` read the attribute and where it stands, `floats` finds the
+//! names for `f64`, `signature` sorts the arguments, `configure` resolves `cfg`, `lower` finds what
+//! depends on the variables and rewrites that, and `expand` writes the items.
 
+mod configure;
 mod context;
 mod errors;
 mod expand;

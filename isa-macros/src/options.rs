@@ -4,6 +4,10 @@ use crate::errors::Errors;
 use proc_macro2::{Ident, TokenStream};
 use syn::parse::Parser;
 
+pub fn is_enclose(attribute: &syn::Attribute) -> bool {
+    attribute.path().segments.last().is_some_and(|last| last.ident == "enclose")
+}
+
 #[derive(Clone, Default)]
 pub struct Options {
     /// `params(a, b)`: float arguments that are data, not variables.

@@ -1,11 +1,11 @@
 //! Which parts of a value depend on the variables.
 //!
 //! The macro sees no types, so this is a guess from syntax. It only decides where code is
-//! rewritten: a wrong guess leaves an `f64` where a variable is needed, or the reverse, and that
-//! does not compile.
+//! rewritten. A variable has a type of its own with no operator or trait of `f64`'s, so a wrong
+//! guess leaves an `f64` where a variable is needed, or the reverse, and that does not compile.
 
-use crate::floats::{bare, is_named};
-use proc_macro2::TokenStream;
+use crate::floats::{Floats, bare, is_named};
+use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
 use smallvec::SmallVec;
 use syn::visit_mut::{self, VisitMut};
@@ -118,9 +118,9 @@ impl Shape {
     }
 
     /// A type that the user wrote, with the runtime's types in the parts that vary.
-    pub fn rewrite(&self, ty: &Type, runtime: &TokenStream) -> TokenStream {
+    pub fn rewrite(&self, ty: &Type, floats: &Floats) -> TokenStream {
         let mut ty = ty.clone();
-        Rewrite { shape: self.clone(), runtime }.visit_type_mut(&mut ty);
+        Rewrite { shape: self.clone(), floats }.visit_type_mut(&mut ty);
         ty.into_token_stream()
     }
 }
@@ -143,23 +143,26 @@ pub fn item_type(ty: &Type) -> Option<&Type> {
 
 struct Rewrite<'a> {
     shape: Shape,
-    runtime: &'a TokenStream,
+    floats: &'a Floats,
 }
 
 impl VisitMut for Rewrite<'_> {
     fn visit_type_mut(&mut self, ty: &mut Type) {
-        let Self { shape, runtime } = self;
+        let Self { shape, floats } = self;
+        let runtime = floats.runtime.at(Span::call_site());
         match ty {
             _ if !shape.varies() => {}
-            Type::Path(_) if is_named(ty, "f64") => *ty = Type::Verbatim(quote!(#runtime::Var)),
-            Type::Path(_) if is_named(ty, "bool") => *ty = Type::Verbatim(quote!(#runtime::Truth)),
+            // By way of the type itself, which may not be what its name suggests.
+            Type::Path(_) if floats.is_float_type(ty) || is_named(ty, "bool") => {
+                *ty = Type::Verbatim(quote!(<#ty as #runtime::Lift>::Lifted));
+            }
             Type::Tuple(tuple) => {
                 for (index, field) in tuple.elems.iter_mut().enumerate() {
-                    Rewrite { shape: shape.field(index), runtime }.visit_type_mut(field);
+                    Rewrite { shape: shape.field(index), floats }.visit_type_mut(field);
                 }
             }
             Type::Array(_) | Type::Slice(_) | Type::Path(_) => {
-                visit_mut::visit_type_mut(&mut Rewrite { shape: shape.item(), runtime }, ty)
+                visit_mut::visit_type_mut(&mut Rewrite { shape: shape.item(), floats }, ty)
             }
             _ => visit_mut::visit_type_mut(self, ty),
         }

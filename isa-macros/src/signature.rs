@@ -1,11 +1,13 @@
 //! Sorts a function's arguments into variables, outputs and parameters.
 
+use crate::configure::is_conditional;
 use crate::errors::Errors;
-use crate::floats::{bare, is_named, type_name};
+use crate::floats::{Floats, bare, bounds_of, is_named, trait_name, type_name};
 use crate::shape::item_type;
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
-use syn::{Expr, FnArg, Pat, ReturnType, Type};
+use syn::visit_mut::VisitMut;
+use syn::{Expr, FnArg, Generics, Pat, ReturnType, Type, TypeParamBound};
 
 pub enum Role {
     /// A fixed number of variables, in a value of this type, which may be passed by reference.
@@ -26,8 +28,13 @@ pub enum Output {
 
 pub struct Argument {
     pub pattern: Pat,
+    /// Its type, with `f64` for every name of that.
     pub ty: Type,
+    /// Its type as it is written.
+    pub written: Type,
     pub role: Role,
+    /// Whether it may hold a `&mut`, as far as its type shows.
+    pub may_lend: bool,
 }
 
 pub struct Signature {
@@ -53,10 +60,38 @@ fn is_f64(ty: &Type) -> bool {
 }
 
 /// Whether a function looks as if it were meant to be enclosed.
-pub fn takes_floats(signature: &syn::Signature, params: &[Ident]) -> bool {
-    let mut errors = Errors::default();
-    Signature::read(signature, params, &mut errors);
+pub fn takes_floats(signature: &syn::Signature, params: &[Ident], floats: &Floats) -> bool {
+    let (mut errors, mut floats) = (Errors::default(), floats.clone());
+    floats.find_parameters(&signature.generics);
+    Signature::read(signature, params, &floats, &mut errors);
     errors.is_empty()
+}
+
+/// The bounds of a type that is `impl Trait` or one of a function's own parameters.
+pub fn generic_bounds<'t>(ty: &'t Type, generics: &'t Generics) -> Option<Vec<&'t TypeParamBound>> {
+    match bare(ty) {
+        Type::ImplTrait(it) => Some(it.bounds.iter().collect()),
+        _ => generics
+            .type_params()
+            .find(|it| is_named(ty, &it.ident.to_string()))
+            .map(|it| bounds_of(generics, &it.ident)),
+    }
+}
+
+fn may_lend(ty: &Type, generics: &Generics) -> bool {
+    fn shows_borrow(tokens: TokenStream) -> bool {
+        tokens.into_iter().any(|token| match token {
+            TokenTree::Group(group) => shows_borrow(group.stream()),
+            TokenTree::Ident(name) => name == "mut" || name == "dyn" || name == "impl",
+            TokenTree::Punct(it) => matches!(it.as_char(), '\'' | '<'),
+            TokenTree::Literal(_) => false,
+        })
+    }
+    match (bare(ty), generic_bounds(ty, generics)) {
+        (Type::Reference(reference), _) => reference.mutability.is_some(),
+        (_, Some(bounds)) => !bounds.into_iter().filter_map(trait_name).any(|name| name == "Fn" || name == "Copy"),
+        (ty, None) => shows_borrow(ty.to_token_stream()),
+    }
 }
 
 const F32: &str = "`#[enclose]` works in `f64` only; change this to `f64`";
@@ -71,6 +106,10 @@ impl Argument {
 
     pub fn is_mutable_reference(&self) -> bool {
         matches!(bare(&self.ty), Type::Reference(reference) if reference.mutability.is_some())
+    }
+
+    pub fn is_vec_reference(&self) -> bool {
+        matches!(bare(&self.ty), Type::Reference(reference) if is_named(&reference.elem, "Vec"))
     }
 
     fn role(&self, errors: &mut Errors) -> Role {
@@ -103,7 +142,7 @@ impl Argument {
 }
 
 impl Signature {
-    pub fn read(signature: &syn::Signature, params: &[Ident], errors: &mut Errors) -> Self {
+    pub fn read(signature: &syn::Signature, params: &[Ident], floats: &Floats, errors: &mut Errors) -> Self {
         if let Some(token) = signature.asyncness {
             errors.on(token, "`#[enclose]` cannot enclose an `async` function; move the arithmetic into a plain one");
         }
@@ -115,11 +154,20 @@ impl Signature {
             match input {
                 FnArg::Receiver(it) => receiver = Some(it.clone()),
                 FnArg::Typed(it) => {
+                    if let Some(attribute) = it.attrs.iter().find(|it| is_conditional(it)) {
+                        errors
+                            .on(attribute, "`#[enclose]` cannot follow a `cfg` on an argument; put it on the function");
+                    }
+                    let (mut ty, mut written) = ((*it.ty).clone(), (*it.ty).clone());
+                    floats.as_f64().visit_type_mut(&mut ty);
+                    floats.without_associated().visit_type_mut(&mut written);
+                    let may_lend = may_lend(&ty, &signature.generics);
                     let mut argument =
-                        Argument { pattern: (*it.pat).clone(), ty: (*it.ty).clone(), role: Role::Parameter };
+                        Argument { pattern: (*it.pat).clone(), ty, written, role: Role::Parameter, may_lend };
                     if !argument.name().is_some_and(|name| params.contains(name)) {
                         argument.role = argument.role(errors);
                     }
+                    argument.may_lend &= matches!(argument.role, Role::Parameter | Role::Output(_));
                     arguments.push(argument);
                 }
             }
@@ -132,10 +180,11 @@ impl Signature {
         {
             errors.on(&second.ty, "only one slice can hold variables; name the slices that are data in `params(..)`");
         }
-        let result = match &signature.output {
+        let mut result = match &signature.output {
             ReturnType::Default => syn::parse_quote!(()),
             ReturnType::Type(_, ty) => (**ty).clone(),
         };
+        floats.as_f64().visit_type_mut(&mut result);
         let mut read = Self { receiver, arguments, result };
         read.check_result(&signature.ident, errors);
         if errors.is_empty()

@@ -91,6 +91,19 @@ impl<T: Copy> Buffer<'_, T> {
         self.len += 1;
     }
 
+    /// Replaces the items by `len` copies of one. Callers ask `has_room` first.
+    #[inline(always)]
+    pub(crate) fn refill(&mut self, len: usize, item: T) {
+        while self.capacity < len {
+            self.grow();
+        }
+        for index in 0..len {
+            // SAFETY: `index < capacity`, since `grow` either makes room or panics.
+            unsafe { self.start.add(index).write(item) };
+        }
+        self.len = len;
+    }
+
     #[inline(always)]
     pub(crate) fn truncate(&mut self, len: usize) {
         self.len = self.len.min(len);
@@ -99,7 +112,7 @@ impl<T: Copy> Buffer<'_, T> {
     #[cold]
     #[cfg(feature = "std")]
     fn grow(&mut self) {
-        let mut heap = std::vec::Vec::with_capacity(2 * self.len + 16);
+        let mut heap = std::vec::Vec::with_capacity(2 * self.capacity + 16);
         heap.extend_from_slice(self);
         self.heap = heap;
         self.capacity = self.heap.capacity();

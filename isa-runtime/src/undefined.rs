@@ -27,12 +27,13 @@ operations! {
     Exp "exp" Exp2 "exp2" ExpM1 "exp_m1" Ln "ln" Log "log" Log2 "log2" Log10 "log10" Ln1p "ln_1p"
     Sin "sin" Cos "cos" Tan "tan" Asin "asin" Acos "acos" Atan "atan" Atan2 "atan2"
     Sinh "sinh" Cosh "cosh" Tanh "tanh" Asinh "asinh" Acosh "acosh" Atanh "atanh"
-    Hypot "hypot" Abs "abs" Min "min" Max "max" Clamp "clamp" MulAdd "mul_add" Midpoint "midpoint"
+    Hypot "hypot" Abs "abs" Min "min" Max "max" Clamp "clamp" MulAdd "mul_add" Fused "mul_add" Midpoint "midpoint"
     Signum "signum" CopySign "copysign" Floor "floor" Ceil "ceil" Round "round"
     RoundTiesEven "round_ties_even" Trunc "trunc" Fract "fract"
     RemEuclid "rem_euclid" DivEuclid "div_euclid" ToDegrees "to_degrees" ToRadians "to_radians"
     Branch "if" Constant "NaN" Assert "assert!" Panic "panic!"
     MixedDomains "mixed domains" SideEffect "side effect" Depth "recursion" Capacity "capacity"
+    Work "work" Unrepeatable "hidden state" Mismatch "mismatch" Callee "call" Length "length"
 }
 
 /// An operation that may be undefined somewhere on the domain, and where it is written.
@@ -78,8 +79,17 @@ impl fmt::Display for Undefined {
             Operation::Constant => f.write_str("a constant is NaN"),
             Operation::Assert | Operation::Panic => write!(f, "`{name}` may be triggered"),
             Operation::MixedDomains => f.write_str("models of different domains are combined"),
-            Operation::SideEffect => f.write_str("a side effect lies under a branch that the domain does not decide"),
-            Operation::Depth => f.write_str("undecided branches nest too deeply"),
+            Operation::SideEffect => f.write_str(
+                "the function would have to run again, for a side effect or an exit that the domain does not decide, but a parameter cannot be used twice",
+            ),
+            Operation::Depth => f.write_str("calls or undecided branches nest too deeply"),
+            Operation::Work => f.write_str("the function's loops, calls and paths exceed the limit on work"),
+            Operation::Unrepeatable => f.write_str("the function did not do the same when it was run again"),
+            Operation::Mismatch => f.write_str(
+                "the function returned a value that its companion did not: a name means something else than it seems to, or a result depends on hidden state",
+            ),
+            Operation::Callee => f.write_str("a function without `#[enclose]` shadows the one that has it"),
+            Operation::Length => f.write_str("the number of results depends on the variables"),
             Operation::Capacity => f.write_str("the function is too long to enclose without the `std` feature"),
             _ => write!(f, "`{name}` may be undefined"),
         }?;

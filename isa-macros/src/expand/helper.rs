@@ -1,27 +1,13 @@
 //! The items that let other enclosed functions call a free one by its name alone. The runtime's
 //! `companion/helper.rs` explains the scheme.
 
-use super::function::{Function, allowances};
+use super::function::{Function, allowances, mentions};
 use crate::floats::is_named;
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
-use std::hash::{DefaultHasher, Hash, Hasher};
-use std::sync::atomic::{AtomicU64, Ordering};
 use syn::{GenericParam, Type, Visibility};
 
 impl Function {
-    /// A number that no other enclosed function has. Were two to clash, neither would compile.
-    fn key(&self) -> u64 {
-        // Functions that one `macro_rules!` stamps out differ in nothing else.
-        static EXPANSIONS: AtomicU64 = AtomicU64::new(0);
-        let mut hasher = DefaultHasher::new();
-        let package = ["CARGO_PKG_NAME", "CARGO_PKG_VERSION", "CARGO_CRATE_NAME"].map(std::env::var_os);
-        let place = proc_macro::Span::call_site();
-        (package, place.file(), place.line(), self.name.to_string(), EXPANSIONS.fetch_add(1, Ordering::Relaxed))
-            .hash(&mut hasher);
-        hasher.finish().max(1)
-    }
-
     /// Generic arguments that name one instance of the function, if any will do.
     fn sample_arguments(&self) -> Option<TokenStream> {
         struct FindImpl(bool);
@@ -36,7 +22,7 @@ impl Function {
             syn::visit::Visit::visit_type(&mut found, &argument.ty);
         }
         let mut samples = Vec::new();
-        for parameter in &self.written_generics.params {
+        for parameter in &self.generics.params {
             match parameter {
                 GenericParam::Lifetime(_) => {}
                 GenericParam::Type(it) if self.floats.parameters.contains(&it.ident) => {
@@ -44,7 +30,11 @@ impl Function {
                 }
                 GenericParam::Const(it)
                     if is_named(&it.ty, "usize")
-                        && self.generics.where_clause.as_ref().is_none_or(|it| it.predicates.is_empty()) =>
+                        && self
+                            .generics
+                            .where_clause
+                            .as_ref()
+                            .is_none_or(|bounds| mentions(bounds, &it.ident.to_string()) == 0) =>
                 {
                     samples.push(quote!(1))
                 }
@@ -56,11 +46,14 @@ impl Function {
 
     pub fn free(&self) -> TokenStream {
         let Self { name, visibility, .. } = self;
-        let (runtime, key, allowances) = (self.runtime.at(Span::call_site()), self.key(), allowances());
-        let companion = self.companion(&quote!(#runtime::helper(#runtime::Key::<#key>).call));
-        let version = self.enclosing_version(&format_ident!("call"), Some(quote!(self,)));
+        let (runtime, key, allowances) = (self.runtime.at(Span::call_site()), self.key, allowances());
+        let companion = self.companion(&quote!(#runtime::helper(#runtime::Key::<#key>).call), &quote!(#name));
+        let version = self.enclosing_version(&format_ident!("call"), Some(quote!(self,)), &TokenStream::new());
         let sample = self.sample_arguments();
-        let check = sample.as_ref().map(|sample| quote!($check($($function)* #sample, $callee.identity())));
+        let check = match &sample {
+            Some(sample) => quote!($tape.check_identity($($function)* #sample, $callee.identity())),
+            None => quote!($tape.doubt_callee()),
+        };
         let identity = sample.map(|sample| {
             quote!(pub fn identity(&self) -> ::core::any::TypeId { ::core::any::Any::type_id(&#name #sample) })
         });
@@ -87,7 +80,7 @@ impl Function {
             #export
             macro_rules! #definition {
                 (key) => { #key };
-                (check $check:path, $callee:ident, $($function:tt)*) => { #check };
+                (check $tape:ident, $callee:ident, $($function:tt)*) => { #check };
             }
             #[doc(hidden)]
             #allowances

@@ -3,18 +3,19 @@
 mod companion;
 mod function;
 mod helper;
+mod shadow;
 
 use crate::context::{self, Context};
 use crate::errors::Errors;
 use crate::floats::Floats;
 use crate::names::Runtime;
-use crate::options::Options;
+use crate::options::{Options, is_enclose};
 use crate::signature::takes_floats;
-use function::Function;
-use proc_macro2::{TokenStream, TokenTree};
+use function::{Function, mentions};
+use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::visit_mut::VisitMut;
-use syn::{Attribute, ImplItem, Item, ItemFn, ItemImpl, Meta};
+use syn::{ImplItem, Item, ItemFn, ItemImpl, Meta};
 
 pub fn expand(attribute: TokenStream, tokens: TokenStream) -> TokenStream {
     let (mut errors, mut options) = (Errors::default(), Options::default());
@@ -40,19 +41,11 @@ pub fn expand(attribute: TokenStream, tokens: TokenStream) -> TokenStream {
     quote!(#items #errors)
 }
 
-fn mentions_self(tokens: TokenStream) -> bool {
-    tokens.into_iter().any(|token| match token {
-        TokenTree::Ident(name) => name == "Self",
-        TokenTree::Group(group) => mentions_self(group.stream()),
-        _ => false,
-    })
-}
-
 fn expand_function(item: ItemFn, tokens: &TokenStream, options: &Options, errors: &mut Errors) -> TokenStream {
     let has_receiver = item.sig.receiver().is_some();
     let context = match context::of(&item.sig.ident) {
         Some(Context::Free) | None if has_receiver => Context::Inherent,
-        None if mentions_self(tokens.clone()) => Context::Inherent,
+        None if mentions(tokens, "Self") > 0 => Context::Inherent,
         context => context.unwrap_or(Context::Free),
     };
     let remedy = match context {
@@ -61,17 +54,21 @@ fn expand_function(item: ItemFn, tokens: &TokenStream, options: &Options, errors
             "a trait cannot hold a companion; put `#[enclose]` on an `impl` block that defines this method"
         }
         _ => {
+            // The attributes before the body are not its own.
+            let body = tokens.clone().into_iter().last().into_token_stream();
             let function =
-                Function::new(item.vis, item.sig, *item.block, options, Floats::new(Runtime::find()), errors);
-            return if context == Context::Free { function.free() } else { function.associated() };
+                Function::new(item.vis, item.sig, (*item.block, body), options, Floats::new(Runtime::find()), errors);
+            if context == Context::Free {
+                return function.free();
+            }
+            let name = &function.name;
+            let (companion, version) =
+                (function.associated_companion(&quote!(Self::#name)), function.associated_version(&quote!()));
+            return quote!(#companion #version);
         }
     };
     errors.on(&item.sig.ident, remedy);
     TokenStream::new()
-}
-
-pub fn is_enclose(attribute: &Attribute) -> bool {
-    attribute.path().segments.last().is_some_and(|last| last.ident == "enclose")
 }
 
 /// Encloses the methods that have the attribute too, or if none has, all that take variables. Their
@@ -79,14 +76,18 @@ pub fn is_enclose(attribute: &Attribute) -> bool {
 fn expand_impl(mut block: ItemImpl, options: &Options, errors: &mut Errors) -> TokenStream {
     let mut floats = Floats::new(Runtime::find());
     floats.aliases.clone_from(&options.aliases);
-    let (mut generics, mut owner) = (block.generics.clone(), block.self_ty.clone());
-    floats.take_parameters(&mut generics);
-    floats.visit_type_mut(&mut owner);
+    floats.find_parameters(&block.generics);
     for item in &block.items {
         if let ImplItem::Type(associated) = item {
             floats.associated.push((associated.ident.clone(), associated.ty.clone()));
         }
     }
+    // The companions are those of the impl at `f64`. The enclosing versions stay generic.
+    let (bounded, instance) = (floats.bounded(&block.generics), floats.instantiated(&block.generics));
+    let (owner, mut owner_at_f64) = (block.self_ty.clone(), block.self_ty.clone());
+    floats.as_f64().visit_type_mut(&mut owner_at_f64);
+    let mut implemented = block.trait_.as_ref().map(|(path, _)| path.clone());
+    implemented.iter_mut().for_each(|path| floats.as_f64().visit_path_mut(path));
 
     let any_marked =
         block.items.iter().any(|item| matches!(item, ImplItem::Fn(method) if method.attrs.iter().any(is_enclose)));
@@ -103,19 +104,27 @@ fn expand_impl(mut block: ItemImpl, options: &Options, errors: &mut Errors) -> T
                 own.read(list.tokens.clone(), errors);
             }
         }
-        let is_chosen = if any_marked {
-            !marks.is_empty()
-        } else {
-            takes_floats(&Function::respell(method.sig.clone(), &mut floats.clone()), &own.params)
-        };
+        let is_chosen = if any_marked { !marks.is_empty() } else { takes_floats(&method.sig, &own.params, &floats) };
         if is_chosen {
             let visibility = if block.trait_.is_some() { syn::parse_quote!(pub) } else { method.vis.clone() };
-            let items =
-                Function::new(visibility, method.sig.clone(), method.block.clone(), &own, floats.clone(), errors)
-                    .associated();
-            let conditions = method.attrs.iter().filter(|attribute| attribute.path().is_ident("cfg"));
-            let (parameters, _, bounds) = generics.split_for_impl();
-            companions.push(quote!(#(#conditions)* impl #parameters #owner #bounds { #items }));
+            let (body, name) = ((method.block.clone(), method.block.to_token_stream()), &method.sig.ident);
+            let function = Function::new(visibility, method.sig.clone(), body, &own, floats.clone(), errors);
+            let (original, prologue) = match &implemented {
+                Some(path) => (
+                    quote!(<Self as #path>::#name),
+                    shadow::prologue(path, name, &owner_at_f64, &instance, &floats.runtime),
+                ),
+                None => (quote!(Self::#name), TokenStream::new()),
+            };
+            let items = [
+                (&instance, &owner_at_f64, function.associated_companion(&original)),
+                (&bounded, &owner, function.associated_version(&prologue)),
+            ];
+            for (generics, owner, item) in items {
+                let conditions = method.attrs.iter().filter(|attribute| attribute.path().is_ident("cfg"));
+                let (parameters, _, bounds) = generics.split_for_impl();
+                companions.push(quote!(#(#conditions)* impl #parameters #owner #bounds { #item }));
+            }
             method.attrs.push(syn::parse_quote!(#[allow(dead_code)]));
         }
     }

@@ -1,15 +1,16 @@
-//! Assignments and other changes.
+//! Assignments.
 //!
-//! Both arms of a branch on the variables are run. So an assignment there must keep the old value
-//! at the points that take the other arm, and a change that cannot do that is refused.
+//! Both arms of a joined branch are run. So an assignment to a variable there keeps the old value at
+//! the points that take the other arm. An assignment to a constant cannot, and is reported as a change.
 
+use super::effects::{Access, is_place, probe};
 use super::expr::{STRUCTS, bare, operator};
 use super::scope::Bindings;
-use super::{Lowerer, Value};
+use super::{Doubt, Lowerer, Value};
 use crate::names::local;
 use crate::shape::Shape;
 use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, quote, quote_spanned};
+use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Expr, ExprAssign, ExprBinary, Member, UnOp};
 
@@ -48,19 +49,23 @@ impl Lowerer<'_> {
         reached
     }
 
-    pub(super) fn refuse_side_effect(&mut self, tokens: impl ToTokens) -> Value {
-        self.refuse(
-            tokens,
-            "this side effect is under a branch on the variables, and both arms are run; move it out of the branch",
-        )
+    /// Whether a place is, or is part of, a field of a struct.
+    fn is_in_struct(place: &Expr) -> bool {
+        matches!(bare(place), Expr::Field(syn::ExprField { member: Member::Named(_), .. }))
+            || parent(place).is_some_and(Self::is_in_struct)
     }
 
-    /// Notes that a place is given a value of `shape`.
+    /// Notes that a place is given a value of `shape`. In a joined arm that makes it vary, if it can.
     pub(super) fn store(&mut self, place: &Expr, shape: &Shape, rebinds: bool) {
         let reached = self.reached(place, rebinds);
-        let is_conditional = reached.iter().any(|&id| self.is_outside_arm(id));
-        let mut shape = if is_conditional { shape.join(&Shape::Varying) } else { shape.clone() };
-        self.pass.captured_writes += usize::from(reached.iter().any(|&id| self.is_captured(id)));
+        let can_vary = !Self::is_in_struct(place) && reached.iter().all(|&id| !self.bindings[id].is_constant);
+        let is_conditional = can_vary && reached.iter().any(|&id| self.is_outside_arm(id));
+        self.store_as(place, &if is_conditional { shape.join(&Shape::Varying) } else { shape.clone() }, rebinds);
+    }
+
+    /// As `store`, for a change that is never joined.
+    pub(super) fn store_as(&mut self, place: &Expr, shape: &Shape, rebinds: bool) {
+        let (reached, mut shape) = (self.reached(place, rebinds), shape.clone());
         let Some((&root, origins)) = reached.split_last() else {
             if shape.varies() {
                 self.refuse(
@@ -78,11 +83,7 @@ impl Lowerer<'_> {
             shape = match bare(part) {
                 Expr::Index(it) if !matches!(bare(&it.index), Expr::Range(_)) => shape.sequence(),
                 Expr::Field(syn::ExprField { member: Member::Named(_), .. }) if shape.varies() => {
-                    if is_conditional {
-                        self.refuse_side_effect(place)
-                    } else {
-                        self.refuse(place, STRUCTS)
-                    };
+                    self.refuse(place, STRUCTS);
                     return;
                 }
                 Expr::Field(syn::ExprField { member: Member::Unnamed(field), .. }) if self.binding(whole).is_some() => {
@@ -104,51 +105,69 @@ impl Lowerer<'_> {
         self.raise(root, &shape);
     }
 
-    /// Checks a change that cannot be confined to some points, and returns a statement to put before it.
-    pub(super) fn irreversible(&mut self, place: &Expr, tokens: impl ToTokens) -> Option<TokenStream> {
-        let reached = self.reached(place, false);
-        self.change_of(&reached, tokens)
-    }
-
-    /// As `irreversible`, for a change to any of some bindings.
-    pub(super) fn change_of(&mut self, reached: &[usize], tokens: impl ToTokens) -> Option<TokenStream> {
-        if reached.iter().any(|&id| self.is_outside_arm(id)) {
-            self.refuse_side_effect(&tokens);
-        }
-        self.pass.captured_writes += usize::from(reached.iter().any(|&id| self.is_captured(id)));
-        // Whether a caller's branch or an early return is undecided shows only at run time.
-        let tape = &self.tape;
-        reached
-            .iter()
-            .any(|&id| self.bindings[id].is_callers)
-            .then(|| quote_spanned!(tokens.span()=> #tape.side_effect();))
-    }
-
     /// Whether a place is a local variable that only the points which get here will read.
     fn is_private(&self, place: &Expr) -> bool {
-        self.binding(place).is_some_and(|id| !self.is_outside_arm(id) && !self.is_captured(id))
+        let named = self.named(place);
+        !named.is_empty() && named.iter().all(|&id| !self.is_outside_arm(id) && !self.is_captured(id))
     }
 
-    fn assign_value(&mut self, place: &Expr, value: &Value, span: Span) -> TokenStream {
+    /// The first arguments of the tape's `assign_in`: the type of a place's root, and its level.
+    fn owner(&mut self, place: &Expr) -> TokenStream {
+        let mut root = place;
+        while let Some(whole) = parent(root) {
+            root = whole;
+        }
+        let runtime = self.runtime(place.span());
+        match self.level_of(&self.named(root).into_iter().collect(), false).filter(|_| is_place(place)) {
+            Some(level) => {
+                let probe = probe(&runtime, root);
+                quote!(#probe, #level)
+            }
+            None => quote!(#runtime::probe(::core::option::Option::Some(&())), 0),
+        }
+    }
+
+    /// Rewrites a place that is given `value`, whose sources begin at `mark`.
+    fn target(&mut self, mark: usize, place: &Expr, value: &Value, shape: &Shape) -> Value {
+        let own = self.mark();
+        let target = self.expr(place);
+        if value.is_integer_literal() && !target.shape.varies() {
+            self.reached(place, true).into_iter().for_each(|id| self.split_arms_within(self.bindings[id].depth));
+            self.store_as(place, shape, true);
+        } else {
+            self.store(place, shape, true);
+        }
+        self.pass.changes += 1;
+        if target.shape.varies() {
+            self.borrow(own, place, Access::Mutable);
+        } else {
+            self.overwrite_sources(own, place);
+        }
+        self.link(mark);
+        // A binding that is declared without a value need not be `mut`.
+        for id in self.named(place) {
+            self.flow_into(id, mark);
+        }
+        self.forget(own);
+        target
+    }
+
+    fn assign_value(&mut self, mark: usize, place: &Expr, value: &Value, span: Span) -> TokenStream {
         let parts = match bare(place) {
             Expr::Tuple(it) => &it.elems,
             Expr::Array(it) => &it.elems,
             Expr::Infer(_) => return quote!(_ = #value),
+            Expr::Struct(_) | Expr::Call(_) | Expr::Range(_) => {
+                return self.refuse(place, "`#[enclose]` cannot follow this assignment; assign to each part").code;
+            }
             _ => {
-                let target = self.expr(place);
-                if self.is_integer_under_branch(place, value) {
-                    return self.refuse_side_effect(place).code;
+                let target = self.target(mark, place, value, &value.shape);
+                if !target.shape.varies() || self.is_private(place) {
+                    let value = self.coerce(value, &target.shape);
+                    return quote_spanned!(span=> #target = #value);
                 }
-                self.store(place, &value.shape, true);
-                let (tape, value) = (&self.tape, self.coerce(value, &target.shape));
-                return match target.shape.varies() {
-                    true if !self.is_private(place) => quote_spanned!(span=> #tape.assign(#value, &mut #target)),
-                    true => quote_spanned!(span=> #target = #value),
-                    false => {
-                        let guard = self.constant_change(place);
-                        quote_spanned!(span=> ({ #guard #target = #value }))
-                    }
-                };
+                let (owner, tape, value) = (self.owner(place), &self.tape, self.coerce(value, &target.shape));
+                return quote_spanned!(span=> #tape.assign_in(#owner, #value, &mut #target));
             }
         };
         let is_tuple = matches!(bare(place), Expr::Tuple(_));
@@ -156,66 +175,57 @@ impl Lowerer<'_> {
         let assignments: Vec<_> = (parts.iter().zip(&names).enumerate())
             .map(|(index, (part, name))| {
                 let shape = if is_tuple { value.shape.field(index) } else { value.shape.item() };
-                self.assign_value(part, &Value::new(quote!(#name), shape), span)
+                self.assign_value(mark, part, &Value::new(quote!(#name), shape), span)
             })
             .collect();
         let pattern = if is_tuple { quote!((#(#names,)*)) } else { quote!([#(#names),*]) };
         quote!(({ let #pattern = #value; #(#assignments;)* }))
     }
 
-    /// The check before an assignment to a constant of the caller's.
-    pub(super) fn constant_change(&mut self, place: &Expr) -> Option<TokenStream> {
-        let (tape, reached) = (&self.tape, self.reached(place, true));
-        reached
-            .iter()
-            .any(|&id| self.bindings[id].is_callers)
-            .then(|| quote_spanned!(place.span()=> #tape.side_effect();))
-    }
-
-    fn is_integer_under_branch(&self, place: &Expr, value: &Value) -> bool {
-        value.is_integer_literal() && self.reached(place, true).iter().any(|&id| self.is_outside_arm(id))
-    }
-
     pub(super) fn assign(&mut self, it: &ExprAssign) -> Value {
+        let mark = self.mark();
         let value = self.expr(&it.right);
-        Value::new(self.assign_value(&it.left, &value, it.eq_token.span), Shape::UNIT)
-    }
-
-    pub(super) fn compound_assign(&mut self, it: &ExprBinary) -> Value {
-        let (value, target, op) = (self.expr(&it.right), self.expr(&it.left), &it.op);
-        if self.is_integer_under_branch(&it.left, &value) {
-            return self.refuse_side_effect(it);
-        }
-        self.store(&it.left, &value.shape.whole(), true);
-        let code = if !target.shape.varies() {
-            let guard = self.constant_change(&it.left);
-            quote!(({ #guard #target #op #value }))
-        } else if self.is_private(&it.left) {
-            let result = self.binary(&target, op, &value);
-            quote!(#target = #result)
-        } else {
-            let [operand, place] = ["operand", "place"].map(local);
-            let is_logic = operator(op).is_some_and(|(name, _)| name.starts_with("bit"));
-            let value = if is_logic { value } else { self.as_variable(&value, op.span()) };
-            let result = self.binary(&Value::new(quote!(*#place), Shape::Varying), op, &Value::constant(&operand));
-            let tape = &self.tape;
-            quote_spanned!(op.span()=> ({ let #operand = #value; let #place = &mut #target; #tape.assign(#result, #place) }))
-        };
+        self.move_sources(mark);
+        let code = self.assign_value(mark, &it.left, &value, it.eq_token.span);
+        self.forget(mark);
         Value::new(code, Shape::UNIT)
     }
 
-    /// An expression statement. A call whose result is dropped is there for its side effect.
-    pub(super) fn statement(&mut self, expr: &Expr, is_dropped: bool) -> Value {
-        let (nodes, reported) = (self.pass.nodes, self.pass.errors.is_empty());
-        let value = self.expr(expr);
-        let is_foreign = matches!(bare(expr), Expr::Call(_) | Expr::MethodCall(_))
-            && value.shape == Shape::Constant
-            && nodes == self.pass.nodes;
-        let is_on_inner_local = self.root(expr).is_some_and(|id| !self.is_outside_arm(id));
-        if is_dropped && is_foreign && self.is_in_arm() && !is_on_inner_local && reported == self.pass.errors.is_empty()
-        {
-            return self.refuse_side_effect(expr);
+    /// On two `f64`s, Rust evaluates the right side first.
+    pub(super) fn compound_assign(&mut self, it: &ExprBinary) -> Value {
+        let (mark, changes, op) = (self.mark(), self.pass.changes, &it.op);
+        let value = self.expr(&it.right);
+        let changes_of_value = self.pass.changes - changes;
+        let target = self.target(mark, &it.left, &value, &value.shape.whole());
+        if !target.shape.varies() {
+            self.use_sources(mark);
+            self.forget(mark);
+            return Value::new(quote!(#target #op #value), Shape::UNIT);
         }
-        value
+        // With a reference or a type parameter it evaluates the place first, and the macro cannot tell which.
+        if self.pass.changes - changes > 1
+            && (changes_of_value > 0 || !is_place(&it.left))
+            && self.named(&it.left).is_empty()
+        {
+            self.pass.doubts.insert(Doubt::Calls);
+        }
+        let [operand, place] = ["operand", "place"].map(local);
+        let is_logic = operator(op).is_some_and(|(name, _)| name.starts_with("bit"));
+        let value = Value::new(self.operand(&value), value.shape);
+        let value = if is_logic { value } else { self.as_variable(&value, op.span()) };
+        let code = if self.is_private(&it.left) {
+            let result = self.binary(mark, &target, op, &Value::constant(&operand));
+            quote_spanned!(op.span()=> ({ let #operand = #value; #target = #result }))
+        } else {
+            let result =
+                self.binary(mark, &Value::new(quote!(*#place), Shape::Varying), op, &Value::constant(&operand));
+            let (owner, tape) = (self.owner(&it.left), &self.tape);
+            quote_spanned!(op.span()=> ({
+                let #operand = #value;
+                let #place = &mut #target;
+                #tape.assign_in(#owner, #result, #place)
+            }))
+        };
+        Value::new(code, Shape::UNIT)
     }
 }

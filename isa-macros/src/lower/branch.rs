@@ -1,5 +1,6 @@
 //! `if`, `match`, `&&` and `||`.
 
+use super::expr::bare;
 use super::{Enclosing, Lowerer, Value};
 use crate::names::local;
 use crate::shape::Shape;
@@ -8,40 +9,87 @@ use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{BinOp, Expr, ExprBinary, ExprIf, ExprLet, ExprMatch, Pat, Stmt};
 
+/// The parts of a condition that `&&` joins.
+fn conjuncts(condition: &Expr) -> Vec<(Option<&BinOp>, &Expr)> {
+    match condition {
+        Expr::Binary(it) if matches!(it.op, BinOp::And(_)) => {
+            let mut parts = conjuncts(&it.left);
+            parts.push((Some(&it.op), &it.right));
+            parts
+        }
+        _ => vec![(None, condition)],
+    }
+}
+
 impl Lowerer<'_> {
-    pub(super) fn is_in_arm(&self) -> bool {
-        self.pass.enclosing.iter().any(|it| matches!(it, Enclosing::Arm { .. }))
+    /// Splits the branches round the code at hand, but for the first `depth` constructs.
+    pub(super) fn split_arms_within(&mut self, depth: usize) {
+        for it in self.pass.enclosing.iter().skip(depth) {
+            if let Enclosing::Arm { branch, .. } = it {
+                self.split_branches.insert(*branch);
+            }
+        }
+    }
+
+    /// A condition as a `bool`. If it varies, the function is run again for its other outcome.
+    pub(super) fn decided(&mut self, condition: Value, span: Span) -> TokenStream {
+        if !condition.shape.varies() {
+            return condition.code;
+        }
+        self.pass.repeats = true;
+        let tape = &self.tape;
+        quote_spanned!(span=> #tape.decide(#condition))
+    }
+
+    /// The condition of an `if`, a `while` or a guard. One with a `let` in it keeps its form, and so
+    /// its scopes.
+    pub(super) fn condition(&mut self, condition: &Expr) -> Value {
+        let parts = conjuncts(condition);
+        if parts.len() == 1 || !parts.iter().any(|(_, part)| matches!(bare(part), Expr::Let(_))) {
+            return self.expr(condition);
+        }
+        let mut code = TokenStream::new();
+        for (and, part) in parts {
+            let (report, value) = self.unit(|lowerer| lowerer.expr(part));
+            let (value, joint) = (self.decided(value, part.span()), syn::Token![&&](part.span()));
+            let report = (!report.is_empty()).then(|| quote!(({ #report true }) #joint));
+            code.extend(quote!(#and #report #value));
+        }
+        Value::constant(code)
     }
 
     /// A two-way branch. `first` is lowered where `condition`'s bindings are in scope.
-    fn two_way(
+    pub(super) fn two_way(
         &mut self,
         span: Span,
         condition: impl FnOnce(&mut Self) -> Value,
         first: impl FnOnce(&mut Self) -> Value,
         second: impl FnOnce(&mut Self) -> Value,
     ) -> Value {
-        let visible = self.pass.visible.len();
+        let (visible, branch, mark) = (self.pass.visible.len(), self.pass.next_branch, self.mark());
+        self.pass.next_branch += 1;
         let condition = condition(self);
-        let forks = condition.shape.varies();
+        self.forget(mark);
+        let forks = condition.shape.varies() && !self.split_branches.contains(&branch);
         let labels = [self.label(), self.label()];
-        let (yes, yes_leaves) = self.arm(forks.then_some(&labels[0]), first);
+        let (yes, yes_level, yes_leaves) = self.arm(forks.then_some((branch, &labels[0])), first);
         self.pass.visible.truncate(visible);
-        let (no, no_leaves) = self.arm(forks.then_some(&labels[1]), second);
+        let (no, no_level, no_leaves) = self.arm(forks.then_some((branch, &labels[1])), second);
 
         let shape = yes.shape.join(&no.shape).join(&if forks { Shape::Varying } else { Shape::Unknown });
         let (diverges, values) = (yes.diverges && no.diverges, [self.coerce(&yes, &shape), self.coerce(&no, &shape)]);
         if !forks {
-            let [yes, no] = values;
-            return Value { code: quote_spanned!(span=> (if #condition { #yes } else { #no })), shape, diverges };
+            let ([yes, no], condition) = (values, self.decided(condition, span));
+            return Value {
+                diverges,
+                ..Value::new(quote_spanned!(span=> (if #condition { #yes } else { #no })), shape)
+            };
         }
 
         if [&yes, &no].into_iter().any(Value::is_integer_literal) {
-            self.pass.errors.at(
-                span,
-                "an integer cannot depend on a branch on the variables; choose between `f64` results instead",
-            );
+            self.split_branches.insert(branch);
         }
+        self.pass.unit.has_exit |= yes_leaves || no_leaves;
         self.pass.repeats = true;
         let exit = (diverges || yes_leaves || no_leaves).then(|| self.exit_label());
         let ([fork, value], tape, runtime) = (["fork", "value"].map(local), &self.tape, self.runtime(span));
@@ -63,25 +111,33 @@ impl Lowerer<'_> {
         let [first, second] = labels;
         let code = quote_spanned!(span=> ({
             let mut #fork = #tape.fork::<#ty>(#condition);
-            #first: { if #fork.then() { #yes } }
-            #second: { if #fork.otherwise() { #no } }
+            #first: { if #fork.then() { #yes_level #yes } }
+            #second: { if #fork.otherwise() { #no_level #no } }
             #end
         }));
-        Value { code, shape: if diverges { Shape::Unknown } else { shape }, diverges }
+        Value { diverges, ..Value::new(code, if diverges { Shape::Unknown } else { shape }) }
     }
 
-    /// Lowers an arm, and tells whether a `return` or a panic leaves it.
-    fn arm(&mut self, label: Option<&syn::Lifetime>, lower: impl FnOnce(&mut Self) -> Value) -> (Value, bool) {
-        let Some(label) = label else { return (lower(self), false) };
-        self.pass.enclosing.push(Enclosing::Arm { label: label.clone(), is_left: false });
-        let value = lower(self);
-        (value, matches!(self.pass.enclosing.pop(), Some(Enclosing::Arm { is_left: true, .. })))
+    /// Lowers an arm, of a branch that may be joined if it has a label. Returns the statement that
+    /// names its level too, and whether a `return` or a panic leaves it.
+    fn arm(
+        &mut self,
+        joined: Option<(usize, &syn::Lifetime)>,
+        lower: impl FnOnce(&mut Self) -> Value,
+    ) -> (Value, TokenStream, bool) {
+        let Some((branch, label)) = joined else { return (self.reporting(lower), TokenStream::new(), false) };
+        let (mark, had_exit) = (self.mark(), self.pass.unit.has_exit);
+        let arm = Enclosing::Arm { branch, label: label.clone(), is_left: false };
+        let (level, value, arm) = self.region(arm, |lowerer| lowerer.reporting(lower));
+        self.forget(mark);
+        self.pass.unit.has_exit = had_exit;
+        (value, level, matches!(arm, Enclosing::Arm { is_left: true, .. }))
     }
 
     pub(super) fn branch(&mut self, it: &ExprIf) -> Value {
         self.two_way(
             it.if_token.span,
-            |lowerer| lowerer.expr(&it.cond),
+            |lowerer| lowerer.condition(&it.cond),
             |lowerer| lowerer.block(&it.then_branch),
             |lowerer| match &it.else_branch {
                 Some((_, otherwise)) => lowerer.expr(otherwise),
@@ -94,7 +150,7 @@ impl Lowerer<'_> {
     pub(super) fn skips_rest(it: &ExprIf) -> bool {
         let continues =
             matches!(it.then_branch.stmts.last(), Some(Stmt::Expr(Expr::Continue(jump), _)) if jump.label.is_none());
-        continues && it.else_branch.is_none() && it.attrs.is_empty()
+        continues && it.else_branch.is_none()
     }
 
     /// Such a statement in a loop's own body, with the rest of the body as its `else`. The condition may then vary.
@@ -102,7 +158,7 @@ impl Lowerer<'_> {
         let before = it.then_branch.stmts.split_last().map_or(&[][..], |(_, before)| before);
         self.two_way(
             it.if_token.span,
-            |lowerer| lowerer.expr(&it.cond),
+            |lowerer| lowerer.condition(&it.cond),
             |lowerer| lowerer.statements(before, true),
             |lowerer| lowerer.statements(rest, true),
         )
@@ -110,7 +166,9 @@ impl Lowerer<'_> {
 
     /// The right side runs only where the left does not settle the matter, and may assume so.
     pub(super) fn short_circuit(&mut self, it: &ExprBinary) -> Value {
-        let (left, op) = (self.expr(&it.left), &it.op);
+        let (mark, op) = (self.mark(), &it.op);
+        let left = self.expr(&it.left);
+        self.forget(mark);
         let is_and = matches!(op, BinOp::And(_));
         let settled = |_: &mut Self| Value::constant(!is_and);
         if left.shape.varies() {
@@ -120,7 +178,10 @@ impl Lowerer<'_> {
                 false => self.two_way(op.span(), |_| left, settled, right),
             };
         }
+        // Each pass numbers the branches alike, whatever varies.
+        self.pass.next_branch += 1;
         let right = self.expr(&it.right);
+        self.forget(mark);
         if !right.shape.varies() {
             return Value::constant(quote!(#left #op #right));
         }
@@ -129,8 +190,16 @@ impl Lowerer<'_> {
         Value::new(quote!((if #left { #yes } else { #no })), Shape::Varying)
     }
 
+    /// A value that patterns take apart.
+    fn subject(&mut self, expr: &Expr) -> Value {
+        let mark = self.mark();
+        let value = self.expr(expr);
+        self.move_sources(mark);
+        value
+    }
+
     pub(super) fn let_condition(&mut self, it: &ExprLet) -> Value {
-        let (value, pattern) = (self.expr(&it.expr), &it.pat);
+        let (value, pattern) = (self.subject(&it.expr), &it.pat);
         if !self.bind(pattern, &value.shape).is_empty() {
             return self.refuse(
                 pattern,
@@ -141,7 +210,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn match_on(&mut self, it: &ExprMatch) -> Value {
-        let subject = self.expr(&it.expr);
+        let subject = self.subject(&it.expr);
         let arms: Vec<_> =
             it.arms.iter().map(|arm| self.scoped(|lowerer| lowerer.match_arm(arm, &subject.shape))).collect();
         let shape = arms.iter().fold(Shape::Unknown, |shape, (.., body)| shape.join(&body.shape));
@@ -151,7 +220,7 @@ impl Lowerer<'_> {
             quote!(#head => { #lifts #body })
         });
         let code = quote_spanned!(it.match_token.span=> (match #subject { #(#arms)* }));
-        Value { code, shape, diverges }
+        Value { diverges, ..Value::new(code, shape) }
     }
 
     /// An arm's pattern and guard, the statements that lift its bindings, and its body.
@@ -162,13 +231,17 @@ impl Lowerer<'_> {
         };
         let lifts = self.bind(pattern, subject);
         let guard = guard.map(|guard| {
-            let condition = self.expr(guard);
-            if condition.shape.varies() {
-                self.refuse(guard, "a `match` guard cannot depend on the variables; use `if` and `else if`");
+            let mark = self.mark();
+            let (report, condition) = self.unit(|lowerer| lowerer.condition(guard));
+            self.forget(mark);
+            let (condition, joint) = (self.decided(condition, guard.span()), syn::Token![&&](guard.span()));
+            match bare(guard) {
+                _ if report.is_empty() => quote!(if #condition),
+                Expr::Let(_) => quote!(if ({ #report true }) #joint #condition),
+                _ => quote!(if ({ #report #condition })),
             }
-            quote!(if #condition)
         });
         let attributes = &arm.attrs;
-        (quote!(#(#attributes)* #pattern #guard), lifts, self.expr(&arm.body))
+        (quote!(#(#attributes)* #pattern #guard), lifts, self.reporting(|lowerer| lowerer.expr(&arm.body)))
     }
 }

@@ -1,13 +1,22 @@
 //! Closures. A closure's parameters get the shapes of all that it is applied to.
 
+use super::effects::CALLER;
 use super::expr::bare;
 use super::{Lowerer, Value};
 use crate::names::local;
 use crate::shape::Shape;
-use proc_macro2::TokenStream;
-use quote::quote;
+use proc_macro2::{Ident, TokenStream, TokenTree};
+use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Expr, ExprClosure, ReturnType, parse_quote_spanned};
+
+fn names(code: TokenStream, name: &Ident) -> bool {
+    code.into_iter().any(|token| match token {
+        TokenTree::Ident(it) => it == *name,
+        TokenTree::Group(group) => names(group.stream(), name),
+        _ => false,
+    })
+}
 
 impl Lowerer<'_> {
     pub(super) fn closure(&mut self, it: &ExprClosure) -> Value {
@@ -17,26 +26,47 @@ impl Lowerer<'_> {
         let id = self.callable();
         let shapes = self.callables[id].parameters.clone();
         let shape = |index: usize| shapes.get(index).cloned().unwrap_or_default();
-        let body = self.scoped(|lowerer| {
-            lowerer.callable_body(id, |lowerer| {
-                let lifts: TokenStream =
-                    it.inputs.iter().enumerate().map(|(index, input)| lowerer.bind(input, &shape(index))).collect();
-                let body = lowerer.expr(&it.body);
-                Value { code: quote!({ #lifts #body }), ..body }
+        let (has_tape, mentions) = (self.callables[id].has_tape, self.pass.varying_mentions);
+        self.pass.closure_mentions += 1;
+        let body = self.capturing(!has_tape, |lowerer| {
+            lowerer.scoped(|lowerer| {
+                lowerer.callable_body(id, it.capture.is_some(), |lowerer| lowerer.closure_body(it, &shapes))
             })
         });
+        if !has_tape && (self.pass.varying_mentions > mentions || names(body.clone(), &self.tape)) {
+            self.update(id, |callable| callable.has_tape = true);
+        }
+        let tape = &self.tape;
+        let turn = has_tape.then(|| quote_spanned!(it.span()=> #tape.turn();));
         let result = &self.callables[id].result;
         self.pass.repeats |= !it.inputs.is_empty() || result.varies() || *result == Shape::UNIT;
         let output = match &it.output {
             ReturnType::Type(arrow, ty) => {
-                let ty = result.rewrite(ty, &self.runtime(arrow.span()));
+                let ty = result.rewrite(ty, self.floats);
                 Some(quote!(#arrow #ty))
             }
             ReturnType::Default => None,
         };
         let (capture, inputs) =
             (&it.capture, it.inputs.iter().enumerate().map(|(index, input)| self.typed(input, &shape(index))));
-        Value::new(quote!(#capture |#(#inputs),*| #output { #body }), Shape::Closure(id))
+        Value::new(quote!(#capture |#(#inputs),*| #output { #turn #body }), Shape::Closure(id))
+    }
+
+    fn closure_body(&mut self, it: &ExprClosure, shapes: &[Shape]) -> Value {
+        let (first, mut lifts) = (self.pass.next_binding, TokenStream::new());
+        for (index, input) in it.inputs.iter().enumerate() {
+            lifts.extend(self.bind(input, &shapes.get(index).cloned().unwrap_or_default()));
+        }
+        for binding in &mut self.bindings[first..self.pass.next_binding] {
+            binding.reach.insert(CALLER);
+        }
+        let body = self.reporting(|lowerer| lowerer.expr(&it.body));
+        Value { code: quote!({ #lifts #body }), ..body }
+    }
+
+    /// Whether a value is a closure that reports what it does.
+    pub(super) fn reports(&self, shape: &Shape) -> bool {
+        matches!(shape, Shape::Closure(id) if self.callables[*id].has_tape)
     }
 
     /// An argument that is called with `arity` arguments. A function's name becomes a closure that

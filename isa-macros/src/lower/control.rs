@@ -8,9 +8,6 @@ use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::{Block, Expr, ExprBlock, ExprForLoop, ExprReturn, Label, Lifetime};
 
-const VARYING_EXIT: &str =
-    "a loop's exit cannot depend on the variables; run a fixed number of steps, and choose among values with `if`";
-
 impl Lowerer<'_> {
     /// The number of the innermost function or closure, and the constructs within it.
     fn innermost_callable(&self) -> (usize, &[Enclosing]) {
@@ -21,16 +18,30 @@ impl Lowerer<'_> {
         found.unwrap_or((0, &[]))
     }
 
+    /// Whether the code at hand may use the tape.
+    pub(super) fn has_tape(&self) -> bool {
+        self.callables[self.innermost_callable().0].has_tape
+    }
+
+    /// Splits every branch that returns from the innermost function or closure.
+    pub(super) fn split_exits(&mut self) {
+        let id = self.innermost_callable().0;
+        self.pass.changed |= self.split_exits.insert(id);
+    }
+
     /// The block that a `return` or a panic breaks out of: the innermost arm, or the whole body.
     pub(super) fn exit_label(&mut self) -> Lifetime {
         let (id, within) = self.innermost_callable();
         let is_in_arm = within.iter().any(|it| matches!(it, Enclosing::Arm { .. }));
+        if self.split_exits.contains(&id) {
+            self.split_arms_within(self.pass.enclosing.len() - within.len());
+        }
         self.update(id, |callable| {
             (callable.gathers_exits, callable.has_varying_exit) = (true, callable.has_varying_exit || is_in_arm)
         });
         self.raise_result(id, &Shape::Varying);
         let found = self.pass.enclosing.iter_mut().rev().find_map(|it| match it {
-            Enclosing::Arm { label, is_left } => {
+            Enclosing::Arm { label, is_left, .. } => {
                 (*is_left, self.pass.has_left_arm) = (true, true);
                 Some(label.clone())
             }
@@ -41,32 +52,34 @@ impl Lowerer<'_> {
     }
 
     /// The body of a function or closure.
-    pub(super) fn callable_body(&mut self, id: usize, lower: impl FnOnce(&mut Self) -> Value) -> TokenStream {
+    pub(super) fn callable_body(
+        &mut self,
+        id: usize,
+        is_move: bool,
+        lower: impl FnOnce(&mut Self) -> Value,
+    ) -> TokenStream {
         let (label, gathers_exits) = (self.label(), self.callables[id].gathers_exits);
-        self.pass.enclosing.push(Enclosing::Callable { id, label: label.clone() });
-        let body = lower(self);
-        self.pass.enclosing.pop();
+        let (level, body, _) = self.region(Enclosing::Callable { id, label: label.clone(), is_move }, |lowerer| {
+            let mark = lowerer.mark();
+            let body = lower(lowerer);
+            lowerer.forget(mark);
+            body
+        });
         let shape = self.raise_result(id, &body.shape);
         let code = self.coerce(&body, &shape);
         if !gathers_exits {
-            return code;
+            return quote!({ #level #code });
         }
         let ([exit, value], tape) = (["exit", "value"].map(local), &self.tape);
         let run = if body.diverges { quote!(#code;) } else { quote!(let #value = #code; #exit.put(#value);) };
-        quote!({ let mut #exit = #tape.exit(); #label: { #run } #exit.finish() })
+        quote!({ let mut #exit = #tape.exit(); #level #label: { #run } #exit.finish() })
     }
 
     pub(super) fn leave(&mut self, it: &ExprReturn) -> Value {
         let value = it.expr.as_ref().map_or(Value::new(quote!(()), Shape::UNIT), |value| self.expr(value));
         let (id, within) = self.innermost_callable();
-        let last_arm = within.iter().rposition(|it| matches!(it, Enclosing::Arm { .. }));
-        if within[..last_arm.unwrap_or(0)]
-            .iter()
-            .any(|it| matches!(it, Enclosing::Breakable { kind: Breakable::Open, .. }))
-        {
-            return self.refuse(it.return_token, VARYING_EXIT);
-        }
-        let label = (last_arm.is_some() || self.callables[id].gathers_exits).then(|| self.exit_label());
+        let is_in_arm = within.iter().any(|it| matches!(it, Enclosing::Arm { .. }));
+        let label = (is_in_arm || self.callables[id].gathers_exits).then(|| self.exit_label());
         let shape = self.raise_result(id, &value.shape);
         let (value, span, [exit, result]) =
             (self.coerce(&value, &shape), it.return_token.span, ["exit", "value"].map(local));
@@ -85,8 +98,9 @@ impl Lowerer<'_> {
             return Value::diverging(real.clone());
         }
         let (follows_exit, label, tape) = (self.pass.has_left_arm, self.exit_label(), &self.tape);
-        let unguarded = (!is_in_arm && !follows_exit).then(|| quote!(if !#tape.is_guarded() { #real }));
-        Value::diverging(quote_spanned!(span=> ({ #unguarded #tape.panic(); break #label })))
+        // The user's code stays even if it never runs, as it may settle the type of a constant.
+        let is_real = if is_in_arm || follows_exit { quote!(false) } else { quote!(!#tape.is_speculative()) };
+        Value::diverging(quote_spanned!(span=> ({ if #is_real { #real } #tape.panic(); break #label })))
     }
 
     /// Lowers what a `break` may leave. Returns the shape of the `break`s' values, if there are any.
@@ -104,7 +118,9 @@ impl Lowerer<'_> {
             kind,
             is_left: false,
         });
+        let escaped = self.pass.escaped.len();
         let lowered = self.scoped(|lowerer| lower(lowerer, id));
+        self.catch_sources(escaped);
         let is_left = matches!(self.pass.enclosing.pop(), Some(Enclosing::Breakable { is_left: true, .. }));
         (lowered, is_left.then(|| self.callables[id].result.clone()))
     }
@@ -119,58 +135,84 @@ impl Lowerer<'_> {
         Value { code: quote!((#label { #value })), diverges: value.diverges && left.is_none(), ..value }
     }
 
+    /// The statement that counts a turn of a loop, and ends the loop if the recording is abandoned.
+    fn turn(&self, span: Span, may_break: bool) -> Option<TokenStream> {
+        let (tape, runtime) = (&self.tape, self.runtime(span));
+        let escape = match self.innermost_callable().0 {
+            0 => Some(quote!(return #runtime::Merge::never();)),
+            _ => may_break.then(|| quote!(break;)),
+        };
+        self.has_tape().then(|| quote_spanned!(span=> if #tape.turn() { #escape }))
+    }
+
     pub(super) fn for_loop(&mut self, it: &ExprForLoop) -> Value {
-        let (items, ExprForLoop { label, for_token, pat, .. }) = (self.expr(&it.expr), it);
-        let is_endless = matches!(bare(&it.expr), Expr::Range(range) if range.end.is_none());
-        let ((lifts, body), _) = self.breakable(
-            label.as_ref(),
-            if is_endless { Breakable::Open } else { Breakable::Counted },
-            |lowerer, _| (lowerer.bind(pat, &items.shape.item()), lowerer.statements(&it.body.stmts, true)),
-        );
-        Value::new(quote!(#label #for_token #pat in #items { #lifts #body }), Shape::UNIT)
+        let (mark, events, ExprForLoop { label, for_token, pat, .. }) = (self.mark(), self.event_count(), it);
+        let items = self.expr(&it.expr);
+        self.use_sources(mark);
+        let had_exit = std::mem::take(&mut self.pass.unit.has_exit);
+        let ((lifts, body), _) = self.breakable(label.as_ref(), Breakable::Loop, |lowerer, _| {
+            let first = lowerer.pass.next_binding;
+            let lifts = lowerer.bind(pat, &items.shape.item());
+            // Only integers and `char`s can be counted.
+            for binding in &mut lowerer.bindings[first..lowerer.pass.next_binding] {
+                binding.is_plain = matches!(bare(&it.expr), Expr::Range(_));
+            }
+            (lifts, lowerer.statements(&it.body.stmts, true))
+        });
+        self.forget(mark);
+        // After a return, the remaining items are pulled only at the points that are left.
+        let effects = self.pass.unit.has_exit.then(|| self.effects_since(events)).flatten();
+        self.pass.unit.has_exit |= had_exit;
+        let (tape, name, turn) = (&self.tape, local("effects"), self.turn(for_token.span, true));
+        let pull = effects.as_ref().map(|_| quote!(#tape.cause(#name);));
+        let code = quote!(#label #for_token #pat in #items { #turn #pull #lifts #body });
+        Value::new(effects.map_or(code.clone(), |effects| quote!(({ let #name = #effects; #code #pull }))), Shape::UNIT)
     }
 
     /// `while`, or `loop` if there is no condition.
-    pub(super) fn open_loop(&mut self, label: Option<&Label>, condition: Option<&Expr>, body: &Block) -> Value {
-        let (code, left) = self.breakable(label, Breakable::Open, |lowerer, _| {
-            let head = condition.map_or(quote!(loop), |condition| {
-                let value = lowerer.expr(condition);
-                if value.shape.varies() {
-                    lowerer.refuse(condition, VARYING_EXIT);
-                }
-                quote!(while #value)
-            });
-            let body = lowerer.statements(&body.stmts, true);
-            quote!(#label #head { #body })
+    pub(super) fn open_loop(
+        &mut self,
+        label: Option<&Label>,
+        span: Span,
+        condition: Option<&Expr>,
+        body: &Block,
+    ) -> Value {
+        let (body, left) = self.breakable(label, Breakable::Loop, |lowerer, _| {
+            let turn = |lowerer: &mut Self| lowerer.statements(&body.stmts, true);
+            let Some(condition) = condition else { return turn(lowerer) };
+            let end = syn::parse_quote_spanned!(span=> break);
+            lowerer.reporting(|lowerer| {
+                lowerer.two_way(span, |lowerer| lowerer.condition(condition), turn, |lowerer| lowerer.expr(&end))
+            })
         });
-        match (condition, left) {
-            (None, None) => Value::diverging(code),
-            (None, Some(shape)) => Value::new(code, shape),
-            (Some(_), _) => Value::new(code, Shape::UNIT),
+        let turn = self.turn(span, condition.is_some());
+        let code = quote_spanned!(span=> #label loop { #turn #body });
+        match left {
+            None => Value::diverging(code),
+            Some(shape) => Value::new(code, shape),
         }
     }
 
     /// `break` or `continue`.
     pub(super) fn jump(&mut self, jump: &Expr, label: Option<&Lifetime>, value: Option<&Expr>) -> Value {
         let value = value.map(|value| self.expr(value));
-        let (mut target, mut crosses_arm) = (None, false);
-        for it in self.pass.enclosing.iter_mut().rev() {
-            match it {
-                Enclosing::Arm { .. } => crosses_arm = true,
-                Enclosing::Breakable { id, label: own, kind, is_left }
-                    if label.map_or(*kind != Breakable::Block, |_| own.as_ref() == label) =>
-                {
-                    *is_left |= matches!(jump, Expr::Break(_));
-                    target = Some(*id);
-                    break;
-                }
-                _ => {}
+        if value.is_some() {
+            self.use_sources(0);
+            self.pass.escaped.extend_from_slice(&self.pass.sources);
+        }
+        let (mut target, mut depth) = (None, 0);
+        for (index, it) in self.pass.enclosing.iter_mut().enumerate().rev() {
+            if let Enclosing::Breakable { id, label: own, kind, is_left } = it
+                && label.map_or(*kind != Breakable::Block, |_| own.as_ref() == label)
+            {
+                *is_left |= matches!(jump, Expr::Break(_));
+                (target, depth) = (Some(*id), index);
+                break;
             }
         }
+        // A jump out of an arm cannot be joined with the other arm.
+        self.split_arms_within(depth);
         match (jump, target, value) {
-            (Expr::Break(it), ..) if crosses_arm => self.refuse(it.break_token, VARYING_EXIT),
-            _ if crosses_arm => self
-                .refuse(jump, "this `continue` depends on the variables; put the rest of the loop's body in an `else`"),
             (Expr::Break(syn::ExprBreak { break_token, .. }), Some(id), value) => {
                 let shape = self.raise_result(id, &value.as_ref().map_or(Shape::UNIT, |value| value.shape.clone()));
                 let value = value.map(|value| self.coerce(&value, &shape));

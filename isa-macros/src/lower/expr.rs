@@ -1,12 +1,14 @@
 //! Operators, literals and the other plain expressions.
 
+use super::effects::{Access, is_place};
+use super::scope::power_name;
 use super::{Lowerer, Value};
 use crate::floats::is_named;
-use crate::names::local;
+use crate::names::{is_capitalised, local};
 use crate::shape::Shape;
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Attribute, BinOp, Expr, ExprBinary, Member, Stmt, UnOp};
+use syn::{BinOp, Expr, ExprBinary, Lit, Member, UnOp};
 
 pub(super) const STRUCTS: &str =
     "structs and vector types cannot hold values that depend on the variables yet; use an array or a tuple";
@@ -17,26 +19,6 @@ pub(super) fn bare(mut expr: &Expr) -> &Expr {
         expr = inner;
     }
     expr
-}
-
-/// The `cfg` attributes of an expression statement. Others only concern lints.
-pub(super) fn attributes(statement: &Stmt) -> Vec<&Attribute> {
-    macro_rules! of {
-        ($expr:expr, $($variant:ident)*) => {
-            match $expr {
-                $(Expr::$variant(it) => &it.attrs[..],)*
-                _ => &[],
-            }
-        };
-    }
-    let all = match statement {
-        Stmt::Macro(it) => &it.attrs[..],
-        Stmt::Expr(expr, _) => {
-            of!(expr, Assign Binary Block Break Call Continue ForLoop If Loop Macro Match MethodCall Paren Path Return While)
-        }
-        _ => &[],
-    };
-    all.iter().filter(|attribute| attribute.path().is_ident("cfg")).collect()
 }
 
 /// The tape's name for an operator, and the most nodes that it records.
@@ -71,8 +53,13 @@ fn is_arithmetic(op: &BinOp) -> bool {
 impl Lowerer<'_> {
     pub(super) fn expr(&mut self, expr: &Expr) -> Value {
         match expr {
-            Expr::Lit(_) | Expr::Const(_) | Expr::Infer(_) => Value::constant(expr),
-            Expr::Path(_) => self.path(expr),
+            Expr::Lit(syn::ExprLit { lit: lit @ (Lit::Int(_) | Lit::Float(_) | Lit::Bool(_)), .. }) => Value::constant(lit).number(),
+            Expr::Lit(_) | Expr::Infer(_) => Value::constant(expr),
+            Expr::Const(_) => {
+                self.mention_item(None);
+                Value::constant(expr)
+            }
+            Expr::Path(path) => self.path(expr, path),
             Expr::Paren(_) | Expr::Group(_) => {
                 let inner = self.expr(bare(expr));
                 Value { code: quote!((#inner)), ..inner }
@@ -81,8 +68,8 @@ impl Lowerer<'_> {
             Expr::Binary(it) if assigns(&it.op) => self.compound_assign(it),
             Expr::Binary(it) if matches!(it.op, BinOp::And(_) | BinOp::Or(_)) => self.short_circuit(it),
             Expr::Binary(it) => {
-                let (left, right) = (self.expr(&it.left), self.expr(&it.right));
-                self.binary(&left, &it.op, &right)
+                let (mark, left, right) = (self.mark(), self.expr(&it.left), self.expr(&it.right));
+                self.binary(mark, &left, &it.op, &right)
             }
             Expr::Unary(it) => self.unary(it),
             Expr::Cast(it) => self.cast(it),
@@ -111,8 +98,8 @@ impl Lowerer<'_> {
             Expr::Match(it) => self.match_on(it),
             Expr::Block(it) => self.labelled_block(it),
             Expr::ForLoop(it) => self.for_loop(it),
-            Expr::While(it) => self.open_loop(it.label.as_ref(), Some(&it.cond), &it.body),
-            Expr::Loop(it) => self.open_loop(it.label.as_ref(), None, &it.body),
+            Expr::While(it) => self.open_loop(it.label.as_ref(), it.while_token.span, Some(&it.cond), &it.body),
+            Expr::Loop(it) => self.open_loop(it.label.as_ref(), it.loop_token.span, None, &it.body),
             Expr::Break(it) => self.jump(expr, it.label.as_ref(), it.expr.as_deref()),
             Expr::Continue(it) => self.jump(expr, it.label.as_ref(), None),
             Expr::Return(it) => self.leave(it),
@@ -122,27 +109,46 @@ impl Lowerer<'_> {
         }
     }
 
-    fn path(&mut self, expr: &Expr) -> Value {
-        let Some(id) = self.binding(expr) else {
-            let is_none = matches!(expr, Expr::Path(it) if it.path.is_ident("None"));
-            return Value::new(
-                expr.to_token_stream(),
-                if is_none { Shape::Unknown.sequence() } else { Shape::Constant },
-            );
+    fn path(&mut self, expr: &Expr, path: &syn::ExprPath) -> Value {
+        let (Some(id), Some(name)) = (self.binding(expr), path.path.get_ident()) else {
+            return self.item_path(expr, path);
         };
-        if self.bindings[id].has_side_effects && self.is_outside_arm(id) {
-            return self.refuse_side_effect(expr);
-        }
+        self.mention(name, Access::Owned);
         let binding = &self.bindings[id];
-        self.pass.captured_writes += usize::from(binding.has_side_effects);
-        self.pass.borrowed.extend(binding.origins.iter().copied().chain(binding.is_callers.then_some(id)));
-        Value::new(expr.to_token_stream(), binding.shape.clone())
+        self.pass.varying_mentions += usize::from(binding.shape.varies());
+        self.pass.closure_mentions += usize::from(binding.has_closure);
+        self.pass.borrowed.extend(binding.origins.iter().copied().chain(binding.is_lent.then_some(id)));
+        let power = binding.has_power.then(|| power_name(id).into_token_stream());
+        Value { power, ..Value::new(name.to_token_stream(), binding.shape.clone()) }
     }
 
-    pub(super) fn binary(&mut self, left: &Value, op: &BinOp, right: &Value) -> Value {
+    fn item_path(&mut self, expr: &Expr, path: &syn::ExprPath) -> Value {
+        if path.path.is_ident("None") {
+            return Value::new(expr.to_token_stream(), Shape::Unknown.sequence());
+        }
+        let mut names = path.path.segments.iter().rev().map(|segment| &segment.ident);
+        let is_constant = names.next().is_some_and(|name| !name.to_string().contains(char::is_lowercase));
+        // The constant of a trait or a generic type may take its type from where it stands.
+        let has_type =
+            names.next().is_none_or(|owner| !is_capitalised(owner) || owner == "Self" || self.floats.is_float(owner));
+        self.mention_item((is_constant && has_type && path.qself.is_none()).then_some(expr));
+        Value::constant(expr)
+    }
+
+    /// An operator on two values, whose sources begin at `mark`.
+    pub(super) fn binary(&mut self, mark: usize, left: &Value, op: &BinOp, right: &Value) -> Value {
         match operator(op) {
-            _ if !left.shape.varies() && !right.shape.varies() => Value::constant(quote!(#left #op #right)),
-            Some((name, nodes)) => self.record(name, op.span(), &[left, right], nodes),
+            _ if !left.shape.varies() && !right.shape.varies() => {
+                self.use_sources(mark);
+                self.settle(mark);
+                let (power, is_number) = (self.arithmetic_power(left, op, right), left.is_number && right.is_number);
+                Value { power, is_number, ..Value::constant(quote!(#left #op #right)) }
+            }
+            Some((name, nodes)) => {
+                self.forget(mark);
+                let (left, right) = (self.operand(left), self.operand(right));
+                self.record(name, op.span(), &[&left, &right], nodes)
+            }
             None => {
                 self.refuse(op, "`#[enclose]` does not support this operator on values that depend on the variables")
             }
@@ -159,10 +165,11 @@ impl Lowerer<'_> {
             binary = left;
             steps.push(binary);
         }
+        let mark = self.mark();
         let (mut value, total, mut statements) = (self.expr(&binary.left), local("total"), Vec::new());
         for (index, step) in steps.iter().rev().enumerate() {
             let right = self.expr(&step.right);
-            value = self.binary(&value, &step.op, &right);
+            value = self.binary(mark, &value, &step.op, &right);
             if value.shape.varies() && index % 8 == 7 {
                 let declaration = statements.is_empty().then(|| quote!(let mut));
                 statements.push(quote!(#declaration #total = #value;));
@@ -173,20 +180,31 @@ impl Lowerer<'_> {
     }
 
     fn unary(&mut self, it: &syn::ExprUnary) -> Value {
-        let (op, value) = (&it.op, self.expr(&it.expr));
+        let (mark, op, value) = (self.mark(), &it.op, self.expr(&it.expr));
         match op {
-            UnOp::Neg(_) if value.shape.varies() => self.record("neg", op.span(), &[&value], 1),
-            UnOp::Not(_) if value.shape.varies() => self.record("not", op.span(), &[&value], 1),
-            _ => Value::new(quote!(#op #value), value.shape),
+            UnOp::Deref(_) if is_place(&it.expr) => self.narrow(mark, |place| quote!((*#place))),
+            UnOp::Deref(_) => {}
+            _ if value.shape.varies() => {
+                self.forget(mark);
+                return self.record(if matches!(op, UnOp::Neg(_)) { "neg" } else { "not" }, op.span(), &[&value], 1);
+            }
+            _ => self.use_sources(mark),
         }
+        let power = value.power.as_ref().filter(|_| matches!(op, UnOp::Neg(_))).map(|power| quote!((-#power)));
+        Value { power, is_number: value.is_number, ..Value::new(quote!(#op #value), value.shape) }
     }
 
     fn cast(&mut self, it: &syn::ExprCast) -> Value {
-        let (value, syn::ExprCast { as_token, ty, .. }) = (self.expr(&it.expr), it);
+        let (mark, value, syn::ExprCast { as_token, ty, .. }) = (self.mark(), self.expr(&it.expr), it);
+        let is_number = self.floats.is_float_type(ty) || ["usize", "i32"].iter().any(|name| is_named(ty, name));
+        if is_number {
+            self.forget(mark);
+        }
         if !value.shape.varies() {
-            Value::constant(quote!(#value #as_token #ty))
-        } else if is_named(ty, "f64") {
-            self.as_variable(&value, as_token.span)
+            Value { is_number, ..Value::constant(quote!(#value #as_token #ty)) }
+        } else if self.floats.is_float_type(ty) {
+            let runtime = self.runtime(as_token.span);
+            Value::new(quote_spanned!(as_token.span=> #runtime::cast::<#ty>(#value)), Shape::Varying).number()
         } else if is_named(ty, "f32") {
             self.refuse(quote!(#as_token #ty), "`#[enclose]` works in `f64` only; remove this cast")
         } else {
@@ -197,11 +215,12 @@ impl Lowerer<'_> {
     /// A float or a reference to one, as a variable.
     pub(super) fn as_variable(&self, value: &Value, span: proc_macro2::Span) -> Value {
         let runtime = self.runtime(span);
-        Value::new(quote_spanned!(span=> #runtime::Scalar::var(&(#value))), Shape::Varying)
+        Value::new(quote_spanned!(span=> #runtime::Scalar::var(&(#value))), Shape::Varying).number()
     }
 
     fn reference(&mut self, it: &syn::ExprReference) -> Value {
-        let (value, syn::ExprReference { and_token, mutability, .. }) = (self.expr(&it.expr), it);
+        let (mark, value, syn::ExprReference { and_token, mutability, .. }) = (self.mark(), self.expr(&it.expr), it);
+        self.borrow(mark, &it.expr, if mutability.is_some() { Access::Mutable } else { Access::Shared });
         if mutability.is_some() {
             self.borrow_mutably(&it.expr);
         }
@@ -209,7 +228,14 @@ impl Lowerer<'_> {
     }
 
     fn index(&mut self, it: &syn::ExprIndex) -> Value {
-        let (base, index) = (self.expr(&it.expr), self.expr(&it.index));
+        let (mark, base, end, index) = (self.mark(), self.expr(&it.expr), self.mark(), self.expr(&it.index));
+        self.use_sources(end);
+        self.forget(end);
+        if is_place(&it.expr) {
+            self.narrow_to_item(mark, &it.index, base.shape.varies());
+        } else {
+            self.use_sources(mark);
+        }
         if index.shape.varies() {
             return self.refuse(&it.index, "an index cannot depend on the variables; choose the item with `if`");
         }
@@ -220,7 +246,10 @@ impl Lowerer<'_> {
     }
 
     fn field(&mut self, it: &syn::ExprField) -> Value {
-        let (base, member) = (self.expr(&it.base), &it.member);
+        let (mark, base, member) = (self.mark(), self.expr(&it.base), &it.member);
+        if is_place(&it.base) {
+            self.narrow(mark, |place| quote!(#place.#member));
+        }
         match member {
             Member::Unnamed(index) => Value::new(quote!(#base.#member), base.shape.field(index.index as usize)),
             Member::Named(_) if base.shape.varies() => self.refuse(member, STRUCTS),
@@ -245,8 +274,11 @@ impl Lowerer<'_> {
     }
 
     fn structure(&mut self, it: &syn::ExprStruct) -> Value {
+        let mark = self.mark();
         let fields: Vec<_> = it.fields.iter().map(|field| self.expr(&field.expr)).collect();
         let rest = it.rest.as_ref().map(|rest| self.expr(rest));
+        // Its operators and its destructor are the user's code.
+        self.expose_sources(mark);
         if fields.iter().any(|field| self.varies(&field.shape)) {
             return self.refuse(&it.path, STRUCTS);
         }

@@ -1,18 +1,51 @@
 //! Macros in the body. The few of `std` that numeric code uses are understood; any other may only
 //! be given constants.
 
-use super::{Lowerer, Value};
+use super::effects::Access;
+use super::method::is_among;
+use super::{Doubt, Lowerer, Value};
 use crate::shape::Shape;
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 use syn::punctuated::Punctuated;
 use syn::visit_mut::VisitMut;
 use syn::{Expr, Macro, Token, parse_quote_spanned};
 
+/// The names in a format string's braces.
+fn captured_names(literal: &proc_macro2::Literal) -> Vec<Ident> {
+    let text = literal.to_string().replace("{{", "");
+    let names = text.split('{').skip(1).filter_map(|rest| rest.split([':', '}']).next());
+    names
+        .filter(|name| syn::parse_str::<Ident>(name).is_ok())
+        .map(|name| Ident::new(name.trim(), literal.span()))
+        .collect()
+}
+
+/// The names among some tokens, and in their format strings.
+fn find_names(tokens: TokenStream, found: &mut Vec<Ident>) {
+    for token in tokens {
+        match token {
+            TokenTree::Ident(name) => found.push(name),
+            TokenTree::Group(group) => find_names(group.stream(), found),
+            TokenTree::Literal(literal) => found.extend(captured_names(&literal)),
+            TokenTree::Punct(_) => {}
+        }
+    }
+}
+
 impl Lowerer<'_> {
+    /// Notes a `macro_rules!` in the body, which can use the bindings in scope without being given them.
+    pub(super) fn define_macro(&mut self, name: &Ident, definition: &Macro) {
+        let mut names = Vec::new();
+        find_names(definition.tokens.clone(), &mut names);
+        let named = names.iter().flat_map(|name| self.candidates(name)).collect();
+        self.pass.local_macros.push((name.clone(), named));
+    }
+
     pub(super) fn invocation(&mut self, it: &Macro) -> Value {
         let segments: Vec<_> = it.path.segments.iter().map(|segment| segment.ident.to_string()).collect();
         let name = match &segments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+            [name] if self.pass.local_macros.iter().any(|(local, _)| local == name) => "",
             [name] | ["std" | "core" | "alloc", name] => *name,
             _ => "",
         };
@@ -33,26 +66,46 @@ impl Lowerer<'_> {
     fn inputs(&self, it: &Macro) -> Option<Vec<Expr>> {
         let mut inputs: Vec<_> =
             it.parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated).ok()?.into_iter().collect();
-        inputs.iter_mut().for_each(|input| self.floats.clone().visit_expr_mut(input));
+        inputs.iter_mut().for_each(|input| self.floats.without_associated().visit_expr_mut(input));
         Some(inputs)
     }
 
-    /// The arguments of a format string.
+    /// The arguments of a panic. A value that depends on the variables has no digits to show.
     fn message(&mut self, inputs: &[Expr]) -> Vec<TokenStream> {
-        let lower = |input: &Expr| match input {
-            Expr::Assign(syn::ExprAssign { left, right, .. }) => {
-                let value = self.expr(right);
-                quote!(#left = #value)
+        let (mark, runtime) = (self.mark(), self.runtime(proc_macro2::Span::call_site()));
+        let (mut codes, mut given) = (Vec::new(), Vec::new());
+        for input in inputs {
+            let (name, value) = match input {
+                Expr::Assign(syn::ExprAssign { left, right, .. }) => (Some(left), self.expr(right)),
+                _ => (None, self.expr(input)),
+            };
+            given.extend(name.map(|name| quote!(#name).to_string()));
+            let name = name.map(|name| quote!(#name =));
+            codes.push(match value.shape.varies() {
+                true => quote!(#name { let _ = &(#value); #runtime::Placeholder }),
+                false => quote!(#name #value),
+            });
+        }
+        if let Some(Expr::Lit(format)) = inputs.first().map(super::expr::bare) {
+            for name in captured_names(&match &format.lit {
+                syn::Lit::Str(text) => text.token(),
+                _ => return codes,
+            }) {
+                let varies = self.candidates(&name).first().is_some_and(|&id| self.bindings[id].shape.varies());
+                if varies && !given.contains(&name.to_string()) {
+                    given.push(name.to_string());
+                    codes.push(quote!(#name = #runtime::Placeholder));
+                }
             }
-            _ => self.expr(input).code,
-        };
-        inputs.iter().map(lower).collect()
+        }
+        self.forget(mark);
+        codes
     }
 
     fn vec(&mut self, it: &Macro) -> Option<Value> {
-        let (path, tokens) = (&it.path, &it.tokens);
+        let (mark, path, tokens) = (self.mark(), &it.path, &it.tokens);
         let mut array: Expr = syn::parse2(quote!([#tokens])).ok()?;
-        self.floats.clone().visit_expr_mut(&mut array);
+        self.floats.without_associated().visit_expr_mut(&mut array);
         let value = match &array {
             Expr::Repeat(repeat) => {
                 let (item, length) = (self.expr(&repeat.expr), self.expr(&repeat.len));
@@ -61,6 +114,9 @@ impl Lowerer<'_> {
             _ => self.expr(&array),
         };
         self.pass.repeats = true;
+        if matches!(array, Expr::Repeat(_)) {
+            self.use_sources(mark);
+        }
         Some(Value { code: quote!((#path! #value)), ..value })
     }
 
@@ -72,14 +128,18 @@ impl Lowerer<'_> {
             (Some("assert"), [condition, message @ ..]) => (condition.clone(), message),
             _ => return None,
         };
-        let (value, message) = (self.expr(&condition), self.message(message));
+        let (mark, value, message) = (self.mark(), self.expr(&condition), self.message(message));
+        self.forget(mark);
+        let text = format!("assertion failed: {}", quote!(#condition));
+        let real = if message.is_empty() { quote!("{}", #text) } else { quote!(#(#message),*) };
+        let real = quote_spanned!(span=> ::core::panic!(#real));
         let check = if value.shape.varies() {
             self.pass.repeats = true;
-            self.record("require", span, &[&value], 1).code
+            let check = self.record("require", span, &[&value], 1);
+            // The message may settle the type of a constant.
+            if message.len() > 1 { quote!({ #check; if false { #real } }) } else { check.code }
         } else {
-            let text = format!("assertion failed: {}", quote!(#condition));
-            let real = if message.is_empty() { quote!("{}", #text) } else { quote!(#(#message),*) };
-            let panic = self.panic(&quote_spanned!(span=> ::core::panic!(#real)), span);
+            let panic = self.panic(&real, span);
             quote!(if !(#value) { #panic })
         };
         let code = if name.starts_with("debug") {
@@ -90,32 +150,40 @@ impl Lowerer<'_> {
         Some(Value::new(code, Shape::UNIT))
     }
 
-    /// The bindings that tokens name, in a format string too.
-    fn named(&self, tokens: TokenStream, found: &mut Vec<usize>) {
-        for token in tokens {
-            match token {
-                TokenTree::Ident(name) => found.extend(self.lookup(&name.to_string())),
-                TokenTree::Group(group) => self.named(group.stream(), found),
-                TokenTree::Literal(literal) => {
-                    let text = literal.to_string();
-                    found
-                        .extend(text.split('{').skip(1).filter_map(|rest| self.lookup(rest.split([':', '}']).next()?)));
-                }
-                TokenTree::Punct(_) => {}
-            }
-        }
-    }
-
     fn opaque(&mut self, it: &Macro, name: &str) -> Value {
-        let mut named = Vec::new();
-        self.named(it.tokens.clone(), &mut named);
-        if named.iter().any(|&id| self.varies(&self.bindings[id].shape)) {
+        let (mark, mut names) = (self.mark(), Vec::new());
+        find_names(it.tokens.clone(), &mut names);
+        let only_reads = is_among(name, "print println eprint eprintln format cfg");
+        // One of the body's own macros may call another.
+        let hidden: Vec<_> = self.pass.local_macros.iter().flat_map(|(_, named)| named.clone()).collect();
+        let named = names.iter().filter_map(|name| self.candidates(name).first().copied());
+        let is_local =
+            it.path.get_ident().is_some_and(|name| self.pass.local_macros.iter().any(|(local, _)| local == name));
+        if named.chain(hidden.iter().copied().filter(|_| is_local)).any(|id| self.varies(&self.bindings[id].shape)) {
             return self.refuse(&it.path, "`#[enclose]` cannot see into this macro, which is given a value that depends on the variables; write it out, or use an `#[enclose]` function");
         }
-        // It might print, change a variable, or leave the branch.
-        if self.is_in_arm() && !matches!(name, "matches" | "cfg") {
-            return self.refuse_side_effect(&it.path);
+        // Only code that does more than name its inputs can change them.
+        let is_plain = (only_reads || name == "matches") && !has_code(it.tokens.clone());
+        for name in &names {
+            self.mention(name, if is_plain { Access::Shared } else { Access::Mutable });
         }
+        hidden.into_iter().for_each(|id| self.mention_unnamed(id));
+        self.unname(mark);
+        if !(is_plain && matches!(name, "matches" | "cfg")) {
+            self.pass.doubts.extend((!only_reads).then_some(Doubt::Constants));
+            self.expose_sources(mark);
+        }
+        self.settle(mark);
         Value::constant(quote!((#it)))
     }
+}
+
+/// Whether tokens hold anything but names, fields, literals and patterns of them.
+fn has_code(tokens: TokenStream) -> bool {
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Group(_) => true,
+        TokenTree::Ident(name) => name == "if" || name == "mut",
+        TokenTree::Punct(it) => !matches!(it.as_char(), ',' | '.' | ':' | '|'),
+        TokenTree::Literal(_) => false,
+    })
 }

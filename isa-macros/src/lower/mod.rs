@@ -10,9 +10,11 @@ mod branch;
 mod call;
 mod closure;
 mod control;
+mod effects;
 mod expr;
 mod macros;
 mod method;
+mod power;
 mod scope;
 
 use crate::errors::Errors;
@@ -20,9 +22,11 @@ use crate::floats::Floats;
 use crate::names::local;
 use crate::shape::{Shape, Shapes};
 use crate::signature::{Role, Signature};
+use effects::{CALLER, Source, Unit};
 use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 use scope::{Binding, Bindings};
+use std::collections::BTreeSet;
 use syn::{Block, Lifetime, Lit};
 
 pub struct Body {
@@ -37,34 +41,58 @@ struct Value {
     shape: Shape,
     /// Whether control never gets past it.
     diverges: bool,
+    /// Whether it is known to be a single number or truth value.
+    is_number: bool,
+    /// For a constant that holds a power, the code of all the values that it may have.
+    power: Option<TokenStream>,
+}
+
+/// A reason to check the companion against the function; see the runtime's `Doubt`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Doubt {
+    Names,
+    Calls,
+    Constants,
 }
 
 impl Value {
     fn new(code: TokenStream, shape: Shape) -> Self {
-        Self { code, shape, diverges: false }
+        Self { code, shape, diverges: false, is_number: false, power: None }
+    }
+
+    fn number(self) -> Self {
+        Self { is_number: true, ..self }
     }
 
     fn constant(code: impl ToTokens) -> Self {
         Self::new(code.into_token_stream(), Shape::Constant)
     }
 
-    /// Whether it is an integer literal, perhaps in braces. Other integers show only by their type.
+    /// Whether it is an integer literal. Other integers show only by their type.
     fn is_integer_literal(&self) -> bool {
+        matches!(self.literal(), Some(Lit::Int(it)) if it.suffix() != "f64")
+    }
+
+    fn is_literal(&self) -> bool {
+        self.literal().is_some()
+    }
+
+    /// The literal that it is, perhaps negated or in braces.
+    fn literal(&self) -> Option<Lit> {
         let mut code = self.code.clone();
         loop {
-            let mut tokens = code.into_iter();
+            let mut tokens =
+                code.into_iter().skip_while(|it| matches!(it, TokenTree::Punct(it) if it.as_char() == '-'));
             code = match (tokens.next(), tokens.next()) {
                 (Some(TokenTree::Group(group)), None) if group.delimiter() != Delimiter::Bracket => group.stream(),
-                (Some(TokenTree::Literal(literal)), None) => {
-                    return matches!(Lit::new(literal), Lit::Int(it) if it.suffix() != "f64");
-                }
-                _ => return false,
+                (Some(TokenTree::Literal(literal)), None) => return Some(Lit::new(literal)),
+                _ => return None,
             };
         }
     }
 
     fn diverging(code: TokenStream) -> Self {
-        Self { code, shape: Shape::Unknown, diverges: true }
+        Self { diverges: true, ..Self::new(code, Shape::Unknown) }
     }
 }
 
@@ -83,6 +111,8 @@ struct Callable {
     gathers_exits: bool,
     /// Whether a branch on the variables returns from it or panics.
     has_varying_exit: bool,
+    /// Whether it handles variables. A closure that does not is left as it is.
+    has_tape: bool,
 }
 
 /// A construct round the code at hand.
@@ -90,9 +120,11 @@ enum Enclosing {
     Callable {
         id: usize,
         label: Lifetime,
+        is_move: bool,
     },
-    /// An arm of a branch on the variables.
+    /// An arm of a branch on the variables that may be joined.
     Arm {
+        branch: usize,
         label: Lifetime,
         is_left: bool,
     },
@@ -108,9 +140,7 @@ enum Enclosing {
 #[derive(Clone, Copy, PartialEq)]
 enum Breakable {
     Block,
-    /// A `for` loop that ends of itself.
-    Counted,
-    Open,
+    Loop,
 }
 
 struct Lowerer<'a> {
@@ -121,6 +151,10 @@ struct Lowerer<'a> {
     callables: Vec<Callable>,
     /// Nested functions that are given variables.
     nested_helpers: Vec<Ident>,
+    /// The branches whose arms cannot be joined, so that each run takes one.
+    split_branches: BTreeSet<usize>,
+    /// The functions and closures in which that goes for every branch that returns.
+    split_exits: BTreeSet<usize>,
     pass: Pass,
 }
 
@@ -131,13 +165,29 @@ struct Pass {
     next_binding: usize,
     next_callable: usize,
     next_label: usize,
+    next_branch: usize,
     /// The bindings in scope, innermost last.
     visible: Vec<usize>,
     enclosing: Vec<Enclosing>,
     /// The bindings borrowed mutably so far in the statement at hand.
     borrowed: Bindings,
-    /// How many times a closure has written to a binding that it captures.
-    captured_writes: usize,
+    /// The sources of the expressions under way.
+    sources: Vec<Source>,
+    /// The sources so far that the closure at hand captures.
+    captures: Vec<Source>,
+    /// The sources of the values that `break` has carried out of their statements.
+    escaped: Vec<Source>,
+    unit: Unit,
+    /// The enclosing constructs whose level has been named.
+    used_levels: BTreeSet<usize>,
+    /// The macros that the body defines, and the bindings that they name.
+    local_macros: Vec<(Ident, Vec<usize>)>,
+    /// Counts the code that may change something, and the mentions of variables and of closures.
+    changes: usize,
+    varying_mentions: usize,
+    closure_mentions: usize,
+    doubts: BTreeSet<Doubt>,
+    has_helper_call: bool,
     /// Whether a branch on the variables has been left early, so that what follows depends on them.
     has_left_arm: bool,
     nodes: usize,
@@ -155,15 +205,28 @@ pub fn body(signature: &Signature, block: &Block, floats: &Floats, errors: &mut 
         bindings: Vec::new(),
         callables: Vec::new(),
         nested_helpers: Vec::new(),
+        split_branches: BTreeSet::new(),
+        split_exits: BTreeSet::new(),
         pass: Pass::default(),
     };
-    let mut code = TokenStream::new();
+    let (mut code, mut is_settled) = (TokenStream::new(), false);
     for _ in 0..MAX_PASSES {
+        let splits = lowerer.split_branches.len();
         lowerer.pass = Pass::default();
         code = lowerer.function(signature, block);
-        if !lowerer.pass.changed {
+        if lowerer.split_branches.len() > splits {
+            // What varied only for being assigned in a joined arm is a constant after all.
+            (lowerer.bindings, lowerer.callables) = (Vec::new(), Vec::new());
+        } else if !lowerer.pass.changed {
+            is_settled = true;
             break;
         }
+    }
+    if !is_settled {
+        errors.at(
+            block.brace_token.span.open(),
+            "`#[enclose]` cannot tell what depends on the variables here; divide the function into smaller ones",
+        );
     }
     errors.append(lowerer.pass.errors);
     let has_ports = signature.arguments.iter().any(|it| matches!(it.role, Role::Output(_)))
@@ -179,32 +242,57 @@ impl Lowerer<'_> {
     fn function(&mut self, signature: &Signature, block: &Block) -> TokenStream {
         let id = self.callable();
         self.raise_result(id, &Shape::of_variable(&signature.result));
-        let mut prologue = TokenStream::new();
-        let mut has_side_effects = false;
-        if let Some(receiver) = &signature.receiver {
-            has_side_effects = matches!(receiver.kind, syn::ReceiverKind::Reference(_, _, Some(_)));
-            let binding = self.declare(&Ident::new("self", receiver.self_token.span), &Shape::Constant);
-            self.bindings[binding].is_mutable = has_side_effects || receiver.mutability.is_some();
+        self.callables[id].has_tape = true;
+        let body = self.callable_body(id, false, |lowerer| {
+            let lifts = lowerer.declare_arguments(signature);
+            let body = lowerer.block(block);
+            Value { code: quote!({ #lifts #body }), ..body }
+        });
+        let (tape, runtime, call) = (&self.tape, self.runtime(Span::call_site()), local("call"));
+        let doubts = self.pass.doubts.iter().map(|doubt| match doubt {
+            Doubt::Names => quote!(NAMES),
+            Doubt::Calls => quote!(CALLS),
+            Doubt::Constants => quote!(CONSTANTS),
+        });
+        // Only a function that calls another can be part of a recursion.
+        let entry = self.pass.has_helper_call.then(|| {
+            quote! {
+                let #call = #tape.call();
+                if #tape.turn() { return #runtime::Merge::never(); }
+            }
+        });
+        quote! {
+            use #runtime::Overwrite as _;
+            #entry
+            #(#tape.doubt(#runtime::Doubt::#doubts);)*
+            #body
         }
+    }
+
+    /// Returns the statements that lift the parameters which are given variables later.
+    fn declare_arguments(&mut self, signature: &Signature) -> TokenStream {
+        if let Some(receiver) = &signature.receiver {
+            let id = self.declare(&Ident::new("self", receiver.self_token.span), &Shape::Constant);
+            let is_shared = matches!(receiver.kind, syn::ReceiverKind::Reference(_, _, None));
+            let binding = &mut self.bindings[id];
+            (binding.is_mutable, binding.is_constant) = (receiver.mutability.is_some(), true);
+            binding.reach.extend((!is_shared && receiver.to_token_stream().into_iter().count() > 1).then_some(CALLER));
+        }
+        let mut lifts = TokenStream::new();
         for argument in &signature.arguments {
             let is_parameter = matches!(argument.role, Role::Parameter);
             let shape = if is_parameter { Shape::Constant } else { Shape::of_variable(&argument.ty) };
             let first = self.pass.next_binding;
-            prologue.extend(self.bind(&argument.pattern, &shape));
+            lifts.extend(self.bind(&argument.pattern, &shape));
             for binding in &mut self.bindings[first..self.pass.next_binding] {
-                binding.is_mutable |= argument.is_mutable_reference();
-                binding.is_callers = argument.is_mutable_reference();
-                binding.is_vec_reference = matches!(argument.role, Role::Slice { owned: false })
-                    && !matches!(crate::floats::bare(&argument.ty), syn::Type::Reference(it) if matches!(crate::floats::bare(&it.elem), syn::Type::Slice(_)));
+                binding.reach.extend(argument.may_lend.then_some(CALLER));
+                binding.is_lent = argument.is_mutable_reference();
+                binding.is_constant = is_parameter && argument.is_mutable_reference();
+                binding.is_plain = matches!(argument.role, Role::Fixed { .. } | Role::Slice { .. });
+                binding.is_vec_reference = argument.is_vec_reference() && !is_parameter;
             }
-            has_side_effects |= is_parameter && argument.is_mutable_reference();
         }
-        let body = self.callable_body(id, |lowerer| lowerer.block(block));
-        // Changes to the caller's constants cannot be confined to one arm of the caller's branch,
-        // nor to the points that have not returned yet.
-        let tape = &self.tape;
-        let guard = has_side_effects.then(|| quote!(#tape.side_effect();));
-        quote!(#prologue #guard #body)
+        lifts
     }
 
     fn runtime(&self, span: Span) -> TokenStream {
@@ -254,7 +342,7 @@ impl Lowerer<'_> {
     fn record(&mut self, name: &str, span: Span, operands: &[&dyn ToTokens], nodes: usize) -> Value {
         self.pass.nodes += nodes;
         let (tape, name) = (&self.tape, Ident::new(name, span));
-        Value::new(quote_spanned!(span=> #tape.#name(#(#operands),*)), Shape::Varying)
+        Value::new(quote_spanned!(span=> #tape.#name(#(#operands),*)), Shape::Varying).number()
     }
 
     /// A value's code, with its constants lifted where `wanted` has variables.

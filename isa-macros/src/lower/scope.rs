@@ -1,11 +1,14 @@
 //! Bindings, patterns, statements and blocks.
 
+use super::effects::{Targets, probe};
 use super::{Enclosing, Lowerer, Value};
-use crate::expand::is_enclose;
+use crate::names::local;
+use crate::options::is_enclose;
 use crate::shape::Shape;
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 use smallvec::SmallVec;
+use syn::ext::IdentExt;
 use syn::{Block, Expr, Item, Local, Pat, Stmt};
 
 /// The numbers of a few bindings.
@@ -13,19 +16,35 @@ pub(super) type Bindings = SmallVec<[usize; 4]>;
 
 #[derive(Default)]
 pub(super) struct Binding {
-    name: String,
+    pub(super) name: Option<Ident>,
+    text: String,
     pub(super) shape: Shape,
     /// How many constructs enclose its declaration.
     pub(super) depth: usize,
-    /// The bindings that it may borrow mutably.
+    /// A guess at the bindings that it borrows mutably, whose shapes follow its own.
     pub(super) origins: Bindings,
+    /// All that may be changed through it.
+    pub(super) reach: Targets,
     pub(super) is_mutable: bool,
     /// Whether it is a `&mut` argument.
-    pub(super) is_callers: bool,
-    /// Whether it holds a closure that writes to what it captures.
-    pub(super) has_side_effects: bool,
+    pub(super) is_lent: bool,
+    /// Whether it is known to hold nothing but numbers.
+    pub(super) is_plain: bool,
+    /// Whether it is known to hold no float that a branch could make vary.
+    pub(super) is_constant: bool,
+    /// Whether a closure may be part of its type.
+    pub(super) has_closure: bool,
     /// Whether it is a `&Vec<f64>` argument, which becomes a slice.
     pub(super) is_vec_reference: bool,
+    /// Whether it holds a power, and whether that meets the variables.
+    pub(super) has_power: bool,
+    pub(super) needs_power: bool,
+}
+
+/// What tells apart the names of different macro expansions, if the compiler shows it.
+fn hygiene(name: &Ident) -> Option<String> {
+    let span = format!("{:?}", name.span());
+    span.strip_prefix('#')?.split_once(' ').map(|(context, _)| context.to_owned())
 }
 
 impl Lowerer<'_> {
@@ -34,10 +53,14 @@ impl Lowerer<'_> {
         self.pass.next_binding += 1;
         self.bindings.resize_with(self.bindings.len().max(id + 1), Binding::default);
         let binding = &mut self.bindings[id];
-        (binding.name, binding.depth) = (name.to_string(), self.pass.enclosing.len());
+        (binding.name, binding.text) = (Some(name.clone()), name.unraw().to_string());
+        binding.depth = self.pass.enclosing.len();
         binding.origins.clone_from(&self.pass.borrowed);
-        // Nothing has read it yet in this pass, so this needs no further one.
+        // Nothing has read it yet in this pass, so these need no further one.
         binding.shape = binding.shape.join(shape);
+        let changed = self.pass.changed;
+        self.flow_into(id, 0);
+        self.pass.changed = changed;
         self.pass.visible.push(id);
         id
     }
@@ -48,16 +71,38 @@ impl Lowerer<'_> {
         self.bindings[binding].shape = raised;
     }
 
-    /// The binding that an expression names.
+    /// The binding that an expression most likely names.
     pub(super) fn binding(&self, expr: &Expr) -> Option<usize> {
+        self.named(expr).first().copied()
+    }
+
+    /// The bindings that an expression may name.
+    pub(super) fn named(&self, expr: &Expr) -> Bindings {
         match super::expr::bare(expr) {
-            Expr::Path(path) if path.qself.is_none() => self.lookup(&path.path.get_ident()?.to_string()),
-            _ => None,
+            Expr::Path(path) if path.qself.is_none() => {
+                path.path.get_ident().map(|name| self.candidates(name)).unwrap_or_default()
+            }
+            _ => Bindings::new(),
         }
     }
 
-    pub(super) fn lookup(&self, name: &str) -> Option<usize> {
-        self.pass.visible.iter().rev().copied().find(|&id| self.bindings[id].name == name)
+    /// The bindings that a name may mean, the most likely first. A binding from one macro expansion
+    /// need not shadow that from another, so effects are taken to reach them all.
+    pub(super) fn candidates(&self, name: &Ident) -> Bindings {
+        let text = name.unraw().to_string();
+        let mut found: Bindings =
+            self.pass.visible.iter().rev().copied().filter(|&id| self.bindings[id].text == text).collect();
+        if found.len() > 1 {
+            let context = |id: usize| self.bindings[id].name.as_ref().and_then(hygiene);
+            let (mut seen, own) = (Vec::new(), hygiene(name));
+            found.retain(|&mut id| {
+                let is_shadowed = context(id).is_some() && seen.contains(&context(id));
+                seen.push(context(id));
+                !is_shadowed
+            });
+            found.sort_by_key(|&id| context(id) != own);
+        }
+        found
     }
 
     fn since(&self, binding: usize) -> &[Enclosing] {
@@ -141,7 +186,7 @@ impl Lowerer<'_> {
     pub(super) fn typed(&self, pattern: &Pat, shape: &Shape) -> TokenStream {
         match pattern {
             Pat::Type(syn::PatType { pat, ty, colon_token, .. }) => {
-                let ty = shape.rewrite(ty, &self.runtime(colon_token.span));
+                let ty = shape.rewrite(ty, self.floats);
                 quote!(#pat #colon_token #ty)
             }
             _ => pattern.to_token_stream(),
@@ -150,42 +195,65 @@ impl Lowerer<'_> {
 
     fn local(&mut self, local: &Local) -> Value {
         let Local { attrs, let_token, pat, init, .. } = local;
-        let writes = self.pass.captured_writes;
+        let before = (self.mark(), self.pass.changes, self.pass.closure_mentions);
         let value = init.as_ref().map(|init| self.expr(&init.expr));
+        let (is_repeatable, has_closure) = (self.pass.changes == before.1, self.pass.closure_mentions > before.2);
+        self.move_sources(before.0);
         let otherwise = init.as_ref().and_then(|init| init.diverge.as_ref()).map(|(token, block)| {
             let block = self.expr(block);
             quote!(#token #block)
         });
         let (shape, own) = (value.as_ref().map_or(Shape::Unknown, |value| value.shape.clone()), self.pass.next_binding);
         let lifts = self.bind(pat, &shape);
-        let declared = &mut self.bindings[own..self.pass.next_binding];
-        for binding in &mut *declared {
-            binding.has_side_effects =
-                self.pass.captured_writes > writes && matches!(shape, Shape::Closure(_) | Shape::Sequence(_));
+        let (names, mut power, mut cells) = (declared_names(pat), None, Vec::new());
+        if let (Some(value), true) = (&value, is_single_name(pat)) {
+            let binding = &mut self.bindings[own];
+            (binding.is_plain, binding.is_constant) = (value.is_number, value.is_integer_literal());
+            binding.has_power = value.power.is_some() && is_repeatable && !binding.is_mutable;
+            if let Some(code) = value.power.clone().filter(|_| binding.has_power && binding.needs_power) {
+                let name = power_name(own);
+                power = Some(quote!(let #name = #code;));
+                self.use_powers(code);
+            }
         }
-        let eventual = match &*declared {
+        for id in own..self.pass.next_binding {
+            let binding = &mut self.bindings[id];
+            binding.has_closure = has_closure;
+            if !(is_repeatable || binding.is_plain || binding.is_mutable || binding.shape.varies()) {
+                cells.extend(binding.name.clone());
+            }
+        }
+        let (tape, runtime) = (&self.tape, self.runtime(let_token.span));
+        let cells = cells.iter().filter(|_| self.has_tape()).map(|name| probe(&runtime, name));
+        // The traits of a closure are not known until the whole function has been checked.
+        let question = if has_closure { quote!(names_cell) } else { quote!(may_hold_cell) };
+        let cells = quote!(#(#tape.note_cell(#cells.#question());)*);
+        let declared = &self.bindings[own..self.pass.next_binding];
+        let eventual = match declared {
             [only] => only.shape.clone(),
             several => Shape::Tuple(several.iter().map(|it| it.shape.clone()).collect()),
         };
         let pattern = self.typed(pat, &shape.completed(&eventual));
         let code = match &value {
-            Some(value) => quote!(#(#attrs)* #let_token #pattern = #value #otherwise; #lifts),
+            Some(value) => quote!(#power #(#attrs)* #let_token #pattern = #value #otherwise; #cells #lifts),
             // Both arms of a branch may assign to it, so it needs a value from the start.
             None if eventual.varies() => {
-                let runtime = self.runtime(let_token.span);
-                let starts =
-                    declared_names(pat).into_iter().zip(own..).filter(|(_, id)| self.bindings[*id].shape.varies());
+                let starts = names.into_iter().zip(own..).filter(|(_, id)| self.bindings[*id].shape.varies());
                 let starts = starts.map(|(name, _)| quote!(#name = #runtime::Merge::never(); let mut #name = #name;));
                 quote!(#(#attrs)* #let_token #pattern; #(#starts)*)
             }
             None => quote!(#(#attrs)* #let_token #pattern;),
         };
-        Value { code, shape: Shape::UNIT, diverges: value.is_some_and(|value| value.diverges) }
+        Value { diverges: value.is_some_and(|value| value.diverges), ..Value::new(code, Shape::UNIT) }
     }
 
     /// A nested function that is given variables is enclosed as a helper.
-    fn item(&self, item: &Item) -> TokenStream {
+    fn item(&mut self, item: &Item) -> TokenStream {
         match item {
+            Item::Macro(syn::ItemMacro { ident: Some(name), mac, .. }) => {
+                self.define_macro(name, mac);
+                item.to_token_stream()
+            }
             Item::Fn(function)
                 if self.nested_helpers.contains(&function.sig.ident) && !function.attrs.iter().any(is_enclose) =>
             {
@@ -206,36 +274,59 @@ impl Lowerer<'_> {
     /// Statements, as a block. `ends_iteration` says that nothing of a loop's body follows them.
     pub(super) fn statements(&mut self, statements: &[Stmt], ends_iteration: bool) -> Value {
         let (visible, borrowed) = (self.pass.visible.len(), std::mem::take(&mut self.pass.borrowed));
+        let outer = std::mem::take(&mut self.pass.sources);
         let (mut code, mut shape, mut diverges) = (TokenStream::new(), Shape::UNIT, false);
         for (index, statement) in statements.iter().enumerate() {
             self.pass.borrowed.clear();
             let rest = &statements[index + 1..];
-            let (value, semicolon) = match statement {
-                Stmt::Local(local) => (self.local(local), None),
-                Stmt::Item(item) => (Value::new(self.item(item), Shape::UNIT), None),
-                Stmt::Macro(it) => (self.invocation(&it.mac), it.semi_token),
-                Stmt::Expr(Expr::If(branch), _) if ends_iteration && Self::skips_rest(branch) => {
-                    self.continue_if(branch, rest).to_tokens(&mut code);
-                    shape = Shape::UNIT;
-                    break;
+            let (is_last, has_semicolon) = match statement {
+                Stmt::Expr(Expr::If(branch), _) if ends_iteration && Self::skips_rest(branch) => (true, true),
+                Stmt::Expr(_, semicolon) | Stmt::Macro(syn::StmtMacro { semi_token: semicolon, .. }) => {
+                    (false, semicolon.is_some() || !rest.is_empty())
                 }
-                Stmt::Expr(expr, semicolon) => (self.statement(expr, semicolon.is_some()), *semicolon),
+                Stmt::Local(_) | Stmt::Item(_) => (false, false),
             };
-            let is_tail = rest.is_empty() && semicolon.is_none();
-            let attributes = super::expr::attributes(statement);
-            let end = (!is_tail && !matches!(statement, Stmt::Local(_) | Stmt::Item(_)) || semicolon.is_some())
-                .then(|| quote!(;));
-            code.extend(if attributes.is_empty() {
-                quote!(#value #end)
-            } else {
-                quote!(#(#attributes)* { #value #end })
+            let (report, value) = self.unit(|lowerer| {
+                let value = match statement {
+                    Stmt::Local(local) => lowerer.local(local),
+                    Stmt::Item(item) => Value::new(lowerer.item(item), Shape::UNIT),
+                    Stmt::Macro(it) => lowerer.invocation(&it.mac),
+                    Stmt::Expr(Expr::If(branch), _) if is_last => lowerer.continue_if(branch, rest),
+                    Stmt::Expr(expr, _) => lowerer.expr(expr),
+                };
+                if matches!(statement, Stmt::Expr(expr, Some(_)) if super::effects::is_place(expr)) {
+                    lowerer.move_sources(0);
+                }
+                if has_semicolon || matches!(statement, Stmt::Local(_)) {
+                    lowerer.forget(0);
+                }
+                value
             });
-            diverges |= value.diverges && attributes.is_empty();
-            shape = if is_tail { value.shape } else { Shape::UNIT };
+            let end = has_semicolon.then(|| quote!(;));
+            code.extend(quote!(#report #value #end));
+            diverges |= value.diverges && !is_last;
+            shape = if has_semicolon { Shape::UNIT } else { value.shape };
+            if is_last {
+                break;
+            }
         }
         self.pass.visible.truncate(visible);
         self.pass.borrowed.extend(borrowed);
-        Value { code: quote!({ #code }), shape: if diverges { Shape::Unknown } else { shape }, diverges }
+        self.pass.sources.splice(..0, outer);
+        Value { diverges, ..Value::new(quote!({ #code }), if diverges { Shape::Unknown } else { shape }) }
+    }
+}
+
+/// The name of the second value of a binding that holds a power.
+pub(super) fn power_name(binding: usize) -> Ident {
+    local(format_args!("power{binding}"))
+}
+
+fn is_single_name(pattern: &Pat) -> bool {
+    match pattern {
+        Pat::Ident(it) => it.by_ref.is_none() && it.subpat.is_none() && it.ident != "None",
+        Pat::Type(it) => is_single_name(&it.pat),
+        _ => false,
     }
 }
 

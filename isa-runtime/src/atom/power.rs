@@ -1,6 +1,6 @@
 //! Powers and roots.
 
-use super::{Atom, Curve, survey};
+use super::{Atom, Curve, LIBRARY_ERROR, survey};
 use crate::interval::Interval;
 use crate::interval::round::EPS;
 use crate::lanes::{Cells, Lanes};
@@ -119,6 +119,13 @@ impl Atom for Powf {
     #[inline(always)]
     fn value<V: Lanes>(self, v: V) -> V {
         v.map(|v| libm::pow(v, self.0))
+    }
+    /// Where LLVM knows that v is 2^n, it computes `exp2(n p)`. That product is exact if p has 42 bits
+    /// or fewer. If not, its rounding moves g by half an `EPS` of |ln g| = |p ln v| ≤ 745 min(|p|, 1).
+    #[inline(always)]
+    fn relative_error(self) -> f64 {
+        let rewritten = if self.0.to_bits().trailing_zeros() >= 11 { 0.0 } else { 373.0 * self.0.abs().min(1.0) };
+        LIBRARY_ERROR + rewritten * EPS
     }
     #[inline(always)]
     fn slope<V: Lanes>(self, v: V, _: V) -> V {

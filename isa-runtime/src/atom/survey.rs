@@ -123,6 +123,22 @@ impl Curve for Unary {
     }
 }
 
+impl Unary {
+    /// g(v), approximately, and NaN outside its domain.
+    #[inline(never)]
+    pub(crate) fn value(self, v: f64) -> f64 {
+        struct Query(f64);
+        impl Visitor for Query {
+            type Output = f64;
+            #[inline(always)]
+            fn visit<A: Atom>(self, atom: A) -> f64 {
+                if A::DOMAIN.contains(self.0) { atom.value(self.0) } else { f64::NAN }
+            }
+        }
+        self.visit(Query(v))
+    }
+}
+
 /// The default `Atom::range`: the image, cut at the anchor.
 #[inline(always)]
 pub(super) fn range<A: Atom, V: Lanes>(atom: A, unit: V, x: Interval) -> Interval {

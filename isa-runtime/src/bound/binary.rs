@@ -8,22 +8,44 @@ use crate::lanes::Lanes;
 use core::f64::consts::PI;
 
 impl Binary {
-    /// How far Rust's result may be from the exact one, as a share of it, underflow aside.
-    pub(crate) fn relative_error(self) -> f64 {
+    /// How far Rust's result may be from the exact one, as a share of it, underflow aside, given
+    /// a range that holds it.
+    pub(crate) fn relative_error(self, result: Interval) -> f64 {
         match self {
-            Self::Pow | Self::Atan2 | Self::Hypot => LIBRARY_ERROR,
+            Self::Pow => power_error(result.absolute().lo).max(power_error(result.magnitude())),
+            Self::Atan2 | Self::Hypot => LIBRARY_ERROR,
             _ => EPS,
         }
     }
 }
 
-/// The range of a function that is monotonic in each argument.
+/// The allowance for a power p, as a share of it.
+///
+/// A power is exp(t) with t = y ln x, so a relative error d in t becomes one of d |ln p| in p. LLVM
+/// turns `pow(2^n, y)` into `exp2(n y)`, where d is half an `EPS`. The `pow` that `libm` and the BSDs
+/// share has a shorter series for ln x where |y| > 2^31, and there d stays below one `EPS`; it may
+/// compute both our value and Rust's. |ln p| is below 745 unless p underflows or overflows.
+fn power_error(power: f64) -> f64 {
+    let exponent = f64::from(libm::ilogb(power.clamp(5e-324, f64::MAX)).abs() + 1);
+    LIBRARY_ERROR + 2.0 * EPS * core::f64::consts::LN_2 * exponent
+}
+
+/// The values of a function at the corners of a box, which span its range if it is monotonic in each
+/// argument.
+fn span(function: fn(f64, f64) -> f64, a: Interval, b: Interval) -> Option<Interval> {
+    let values = || [(a.lo, b.lo), (a.lo, b.hi), (a.hi, b.lo), (a.hi, b.hi)].map(|(a, b)| function(a, b).into());
+    (!a.is_empty() && !b.is_empty()).then(|| values().into_iter().fold(Interval::EMPTY, Interval::hull))
+}
+
 fn corners(function: fn(f64, f64) -> f64, a: Interval, b: Interval) -> Interval {
-    if a.is_empty() || b.is_empty() {
-        return Interval::EMPTY;
-    }
-    let values = [(a.lo, b.lo), (a.lo, b.hi), (a.hi, b.lo), (a.hi, b.hi)].map(|(a, b)| function(a, b).into());
-    values.into_iter().fold(Interval::EMPTY, Interval::hull).padded(LIBRARY_ERROR, UNDERFLOW)
+    span(function, a, b).map_or(Interval::EMPTY, |span| span.padded(LIBRARY_ERROR, UNDERFLOW))
+}
+
+/// The range of `powf` for a base that is not negative. An end with its allowance grows with the end.
+fn powers(base: Interval, exponent: Interval) -> Interval {
+    let Some(span) = span(libm::pow, base, exponent) else { return Interval::EMPTY };
+    let [lo, hi] = [span.lo, span.hi].map(|end| Interval::of(end, end).padded(power_error(end), UNDERFLOW));
+    Interval::of(lo.lo, hi.hi).intersection(Interval::NON_NEGATIVE)
 }
 
 fn when(condition: bool, range: Interval) -> Interval {
@@ -117,7 +139,6 @@ impl Bound {
     /// 1^NaN and NaN^0 are 1.
     fn pow(base: Self, exponent: Self, node: u32) -> Self {
         let (x, y) = (base.range, exponent.range);
-        let powers = |size, exponents| corners(libm::pow, size, exponents).intersection(Interval::NON_NEGATIVE);
         let [positive, negative] = base.by_sign();
         let integers = Interval::or_empty(libm::ceil(y.lo), libm::floor(y.hi));
         let parity = integers.is_point().then(|| libm::fmod(integers.lo, 2.0).abs() == 1.0);

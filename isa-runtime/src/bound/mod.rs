@@ -150,6 +150,7 @@ impl Bound {
         match step.op {
             Op::Input | Op::Import | Op::Never => Self::NEVER,
             Op::Constant => Self::constant(step),
+            Op::Between => Self::from_both(a, b, a.range.hull(b.range)),
             Op::Compare(comparison) => Self::compare(comparison, a, b, c),
             Op::IsNan => a.is_nan(),
             Op::Not => a.not(),

@@ -13,7 +13,10 @@ pub(crate) enum Op {
     Import,
     /// `k`.
     Constant,
-    /// `a + k`. Here and in the next three, `k` is finite, and but for `a + 0.0` it is not zero.
+    /// Some number from the constant `a` to the constant `b`.
+    Between,
+    /// `a + k`. Here and in the next three, `k` is finite, and but for `a + 0.0` and `0.0 - a` it is
+    /// not zero.
     Offset,
     /// `k - a`.
     Reflect,

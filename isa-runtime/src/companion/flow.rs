@@ -1,152 +1,62 @@
-//! Branches, early returns, panics and assignments that depend on the variables.
+//! Branches, calls, early returns and panics that depend on the variables.
 
-use crate::tape::{Tape, Truth, Var, truth};
-use crate::undefined::Operation;
+use super::{Effects, Merge};
+use crate::tape::{Graph, Scope, Site, Tape, Truth, Var, truth};
+use crate::undefined::{Operation, Undefined};
+use core::cell::RefMut;
+use core::panic::Location;
 
 /// An undecided branch this deep in others is taken for a recursion that will not end.
 const MAX_NESTING: u32 = 100;
 
-/// A value that two arms of a branch may give differently.
-#[diagnostic::on_unimplemented(
-    message = "a `{Self}` cannot depend on a branch on the variables",
-    note = "both arms of such a branch are run, and only `f64`s, `bool`s, and arrays, tuples and `Vec`s of them can be joined"
-)]
-pub trait Merge: Clone {
-    /// The value of a path that is not taken.
-    fn never() -> Self;
-    /// Combines each part with its counterpart, and tells whether the shapes agree.
-    fn merge(&mut self, other: &Self, combine: &mut dyn FnMut(Var, Var) -> Var) -> bool;
-}
-
-impl Merge for Var {
-    fn never() -> Self {
-        Self::NEVER
-    }
-    fn merge(&mut self, other: &Self, combine: &mut dyn FnMut(Var, Var) -> Var) -> bool {
-        *self = combine(*self, *other);
-        true
-    }
-}
-
-impl Merge for Truth {
-    fn never() -> Self {
-        Self(Var::NEVER)
-    }
-    fn merge(&mut self, other: &Self, combine: &mut dyn FnMut(Var, Var) -> Var) -> bool {
-        self.0.merge(&other.0, combine)
-    }
-}
-
-fn merge_all<T: Merge>(items: &mut [T], others: &[T], combine: &mut dyn FnMut(Var, Var) -> Var) -> bool {
-    items.len() == others.len() && items.iter_mut().zip(others).all(|(item, other)| item.merge(other, combine))
-}
-
-impl<T: Merge, const K: usize> Merge for [T; K] {
-    fn never() -> Self {
-        core::array::from_fn(|_| T::never())
-    }
-    fn merge(&mut self, other: &Self, combine: &mut dyn FnMut(Var, Var) -> Var) -> bool {
-        merge_all(self, other, combine)
-    }
-}
-
-#[cfg(feature = "std")]
-impl<T: Merge> Merge for std::vec::Vec<T> {
-    fn never() -> Self {
-        Self::new()
-    }
-    fn merge(&mut self, other: &Self, combine: &mut dyn FnMut(Var, Var) -> Var) -> bool {
-        merge_all(self, other, combine)
-    }
-}
-
-macro_rules! tuple {
-    ($($item:ident $index:tt)*) => {
-        #[allow(unused_variables, clippy::unused_unit, reason = "the empty tuple")]
-        impl<$($item: Merge),*> Merge for ($($item,)*) {
-            fn never() -> Self {
-                ($($item::never(),)*)
-            }
-            fn merge(&mut self, other: &Self, combine: &mut dyn FnMut(Var, Var) -> Var) -> bool {
-                true $(&& self.$index.merge(&other.$index, combine))*
-            }
+impl Graph<'_> {
+    /// A condition as the facts refine it, and whether any point may meet it and may fail it.
+    fn test(&mut self, condition: Truth) -> (Var, [bool; 2]) {
+        let condition = self.refine(condition.0);
+        let bound = self.bound(condition);
+        if bound.fault() != 0 {
+            self.keep_faults(condition);
+            self.note_speculation();
         }
-    };
+        let outcomes = [bound.may_hold(), bound.may_fail()];
+        if self.scope.level > MAX_NESTING && outcomes == [true; 2] {
+            self.abandon(Operation::Depth);
+        }
+        (condition, if self.abandoned.is_some() { [false; 2] } else { outcomes })
+    }
 }
-crate::for_each_tuple!(tuple);
 
 impl<'a> Tape<'a> {
-    /// Assigns under the guards beyond `depth`.
-    #[track_caller]
-    fn overwrite<T: Merge>(&self, depth: usize, place: &mut T, value: T) {
-        let mut graph = self.at(Operation::Branch);
-        if !place.merge(&value, &mut |old, new| graph.overwrite(depth, old, new)) {
-            graph.abandon(Operation::SideEffect);
-        }
-    }
-
     /// A value as the facts in force refine it.
     #[track_caller]
-    fn refined<T: Merge>(&self, mut value: T) -> T {
+    pub(super) fn refined<T: Merge>(&self, mut value: T) -> T {
         let mut graph = self.at(Operation::Branch);
         if graph.depth() > 0 {
-            value.merge(&value.clone(), &mut |part, _| graph.refine(part));
+            value.map_parts(&mut |part| graph.refine(part));
         }
         value
     }
 
-    /// `*place = value`, at the points that get here.
-    #[inline]
-    #[track_caller]
-    pub fn assign<T: Merge>(&self, value: T, place: &mut T) {
-        if self.is_guarded() { self.overwrite(0, place, value) } else { *place = value }
-    }
-
-    /// `copy_from_slice`, at the points that get here.
-    #[track_caller]
-    pub fn copy_from_slice(&self, values: &(impl super::Elements + ?Sized), places: &mut [Var]) {
-        let values = values.elements();
-        assert_eq!(places.len(), values.as_ref().len(), "the slices differ in length");
-        for (place, &value) in places.iter_mut().zip(values.as_ref()) {
-            self.assign(value, place);
-        }
-    }
-
-    /// `fill`, at the points that get here.
-    #[track_caller]
-    pub fn fill<T: Merge>(&self, value: T, places: &mut [T]) {
-        for place in places {
-            self.assign(value.clone(), place);
-        }
-    }
-
-    /// `mem::swap`, at the points that get here.
-    #[track_caller]
-    pub fn swap<T: Merge>(&self, a: &mut T, b: &mut T) {
-        let first = a.clone();
-        self.assign(b.clone(), a);
-        self.assign(first, b);
-    }
-
-    /// Whether only some points of the domain get here.
+    /// The level of what is declared here.
     #[inline]
     #[must_use]
-    pub fn is_guarded(&self) -> bool {
-        self.0.borrow().depth() > 0
+    pub fn level(&self) -> u32 {
+        self.0.borrow().scope.level
     }
 
-    /// Comes before a change that cannot be confined to the points that get here.
-    #[track_caller]
-    pub fn side_effect(&self) {
-        if self.is_guarded() {
-            self.at(Operation::Branch).abandon(Operation::SideEffect);
-        }
+    /// Whether it may be that no point of the domain gets here.
+    #[inline]
+    #[must_use]
+    pub fn is_speculative(&self) -> bool {
+        self.0.borrow().is_speculative()
     }
 
     /// `panic!`.
     #[track_caller]
     pub fn panic(&self) {
-        self.at(Operation::Panic).fail_if(truth(true));
+        let mut graph = self.at(Operation::Panic);
+        graph.fail_if(truth(true));
+        graph.note_speculation();
     }
 
     /// `assert!`. What follows may assume the condition.
@@ -155,70 +65,125 @@ impl<'a> Tape<'a> {
         let mut graph = self.at(Operation::Assert);
         let condition = graph.refine(condition.into().0);
         let violated = graph.not(condition);
-        graph.fail_if(violated);
-        if graph.bound(condition).may_fail() {
-            graph.enter(condition);
+        let bound = graph.bound(condition);
+        if bound.may_fail() || bound.fault() != 0 {
+            graph.fail_if(violated);
+            graph.note_speculation();
+        }
+        if bound.may_fail() {
+            graph.enter_rest(condition, 0);
         }
     }
 
-    /// Begins an `if`.
+    /// The outcome of a condition in this run. If the domain does not decide it, the function is run
+    /// again for the other.
+    #[track_caller]
+    pub fn decide(&self, condition: impl Into<Truth>) -> bool {
+        let mut graph = self.at(Operation::Branch);
+        match graph.test(condition.into()) {
+            (condition, [true, true]) => graph.choose(condition),
+            // No point gets here. Both outcomes in turn give a loop its best chance to end.
+            (_, [false, false]) => {
+                graph.budget.overrun = graph.budget.overrun.saturating_add(1);
+                graph.budget.overrun.count_ones().is_multiple_of(2)
+            }
+            (_, [holds, _]) => holds,
+        }
+    }
+
+    /// Begins an `if` whose arms may be joined.
     #[track_caller]
     pub fn fork<T>(&self, condition: impl Into<Truth>) -> Fork<'_, 'a, T> {
         let mut graph = self.at(Operation::Branch);
-        let condition = graph.refine(condition.into().0);
-        let bound = graph.bound(condition);
-        if bound.fault() != 0 {
-            graph.keep_faults(condition);
+        let (condition, mut taken) = graph.test(condition.into());
+        if taken == [true; 2] && graph.is_split() {
+            let holds = graph.choose(condition);
+            taken = [holds, !holds];
         }
-        let mut taken = [bound.may_hold(), bound.may_fail()];
-        if graph.nesting > MAX_NESTING && taken == [true; 2] {
-            graph.abandon(Operation::Depth);
+        let (outside, depth, returns) = (graph.scope, graph.depth(), graph.returns);
+        graph.scope.level += 1;
+        Fork {
+            tape: self,
+            site: Location::caller(),
+            condition,
+            outside,
+            depth,
+            returns,
+            taken,
+            first: None,
+            value: None,
         }
-        if graph.abandoned.is_some() {
-            taken = [false; 2];
-        }
-        graph.nesting += 1;
-        Fork { tape: self, condition, depth: graph.depth(), taken, first: None, value: None }
     }
 
-    /// `Iterator::all`. Each test runs only at the points that passed those before.
+    /// `Iterator::all`. Each item is pulled and tested only at the points that passed those before.
+    /// `effects` are those of pulling one.
     #[track_caller]
-    pub fn all<I: Iterator>(&self, items: I, mut test: impl FnMut(I::Item) -> Truth) -> Truth {
+    pub fn all<I: Iterator>(&self, effects: Effects, mut items: I, mut test: impl FnMut(I::Item) -> Truth) -> Truth {
         let mut so_far = Truth::from(true);
-        for item in items {
-            let mut fork = self.fork(so_far);
+        loop {
+            let (mut fork, mut is_over) = (self.fork(so_far), true);
             if fork.then() {
-                fork.put(test(item));
+                self.cause(effects);
+                let item = items.next();
+                is_over = item.is_none();
+                fork.put(item.map_or(true.into(), &mut test));
             }
             if fork.otherwise() {
                 fork.put(false.into());
             }
-            so_far = fork.value();
+            let value = fork.value();
+            if is_over || self.turn() {
+                return value;
+            }
+            so_far = value;
         }
-        so_far
     }
 
     /// `Iterator::any`.
     #[track_caller]
-    pub fn any<I: Iterator>(&self, items: I, mut test: impl FnMut(I::Item) -> Truth) -> Truth {
-        self.not(self.all(items, |item| self.not(test(item))))
+    pub fn any<I: Iterator>(&self, effects: Effects, items: I, mut test: impl FnMut(I::Item) -> Truth) -> Truth {
+        self.not(self.all(effects, items, |item| self.not(test(item))))
+    }
+
+    /// Begins an enclosed function.
+    #[inline]
+    #[track_caller]
+    pub fn call(&self) -> Call<'_, 'a> {
+        if !self.0.borrow_mut().budget.call() {
+            self.at(Operation::Branch).abandon(Operation::Depth);
+        }
+        Call(self)
     }
 
     /// Begins a function or closure that may return early.
     pub fn exit<T>(&self) -> Exit<'_, 'a, T> {
         let mut graph = self.0.borrow_mut();
-        graph.nesting += 1;
-        Exit { tape: self, depth: graph.depth(), value: None }
+        let (outside, depth, returns) = (graph.scope, graph.depth(), graph.returns);
+        graph.scope = Scope { level: outside.level + 1, function: outside.level + 1, floor: depth };
+        Exit { tape: self, outside, depth, returns, is_finished: false, value: None }
+    }
+}
+
+/// An enclosed function under way.
+pub struct Call<'t, 'a>(&'t Tape<'a>);
+
+impl Drop for Call<'_, '_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.0.0.borrow_mut().budget.calls -= 1;
     }
 }
 
 /// An `if` under way. An arm that ends without `put` has returned or panicked.
 pub struct Fork<'t, 'a, T> {
     tape: &'t Tape<'a>,
+    site: Site,
     condition: Var,
-    /// The guards that were there before.
+    outside: Scope,
+    /// The guards and the returns that there were before.
     depth: usize,
-    /// Whether any point may take the first arm, and the second.
+    returns: u32,
+    /// Whether to run the first arm, and the second.
     taken: [bool; 2],
     /// The first arm's value, and where, within that arm, execution gets to its end.
     first: Option<(T, Var)>,
@@ -226,28 +191,29 @@ pub struct Fork<'t, 'a, T> {
     value: Option<T>,
 }
 
-impl<T: Merge> Fork<'_, '_, T> {
-    fn is_undecided(&self) -> bool {
-        self.taken == [true; 2]
+impl<'t, 'a, T: Merge> Fork<'t, 'a, T> {
+    /// The graph, ready to record a part of this branch.
+    fn graph(&self) -> RefMut<'t, Graph<'a>> {
+        let mut graph = self.tape.0.borrow_mut();
+        graph.label = Undefined { operation: Operation::Branch, site: self.site };
+        graph
     }
 
     /// Whether to run the first arm.
-    #[track_caller]
     pub fn then(&mut self) -> bool {
-        if self.is_undecided() {
-            self.tape.at(Operation::Branch).enter(self.condition);
+        if self.taken == [true; 2] {
+            self.graph().enter_arm(self.condition, self.returns);
         }
         self.taken[0]
     }
 
     /// Whether to run the second arm.
-    #[track_caller]
     pub fn otherwise(&mut self) -> bool {
-        if self.is_undecided() {
+        if self.taken == [true; 2] {
             self.first = self.end_arm();
-            let mut graph = self.tape.at(Operation::Branch);
+            let mut graph = self.graph();
             let opposite = graph.not(self.condition);
-            graph.enter(opposite);
+            graph.enter_arm(opposite, self.returns);
         }
         self.taken[1]
     }
@@ -258,65 +224,101 @@ impl<T: Merge> Fork<'_, '_, T> {
         self.value = Some(self.tape.refined(value));
     }
 
-    #[track_caller]
     fn end_arm(&mut self) -> Option<(T, Var)> {
-        let mut graph = self.tape.at(Operation::Branch);
-        let survival = graph.path(self.depth + 1, truth(true));
+        let mut graph = self.graph();
+        let survival = graph.path(self.depth + 1, 0, truth(true));
         graph.leave(self.depth);
         self.value.take().map(|value| (value, survival))
     }
 
     /// The value of the `if`, unless no point gets past it. What follows is put under the
     /// condition that neither arm left early.
-    #[track_caller]
     pub fn join(mut self) -> Option<T> {
-        self.tape.0.borrow_mut().nesting -= 1;
-        // With no first arm to join, the second one's guards are already the right ones.
-        let Some((mut value, first_survival)) = self.first.take() else { return self.value };
-        let second = self.end_arm();
-        let mut graph = self.tape.at(Operation::Branch);
+        if core::mem::take(&mut self.taken) != [true; 2] {
+            return self.value.take();
+        }
+        let first = self.first.take();
+        let second = if first.is_some() { self.end_arm() } else { None };
+        let mut graph = self.graph();
+        graph.scope = self.outside;
+        // Points that have returned come back when the function ends, and those that panicked never do.
+        let level = if graph.returns == self.returns { 0 } else { graph.scope.function };
+        let Some((mut value, first_survival)) = first else {
+            graph.continue_from(self.depth, level);
+            return self.value.take();
+        };
         let mut second_survival = truth(false);
-        if let Some((other, survival)) = second {
+        if let Some((mut other, survival)) = second {
             second_survival = survival;
-            if !value.merge(&other, &mut |yes, no| graph.select(self.condition, yes, no)) {
-                graph.abandon(Operation::SideEffect);
+            if !value.merge(&mut other, &mut |yes, no| graph.select(self.condition, yes, no)) {
+                graph.split(self.site);
             }
         }
         let survival = graph.select(self.condition, first_survival, second_survival);
-        graph.enter(survival);
+        graph.enter_rest(survival, level);
         Some(value)
     }
 
     /// The value of an `if` whose arms do not leave early.
-    #[track_caller]
     pub fn value(self) -> T {
         self.join().unwrap_or_else(T::never)
+    }
+}
+
+/// Arms that a panic or a macro has jumped out of cannot be joined.
+impl<T> Drop for Fork<'_, '_, T> {
+    fn drop(&mut self) {
+        let mut graph = self.tape.0.borrow_mut();
+        if self.taken == [true; 2] {
+            graph.split(self.site);
+            graph.leave(self.depth);
+        }
+        graph.scope = self.outside;
     }
 }
 
 /// The result of a function or closure, gathered from its `return`s.
 pub struct Exit<'t, 'a, T> {
     tape: &'t Tape<'a>,
-    /// The caller's guards.
+    outside: Scope,
+    /// The caller's guards and returns.
     depth: usize,
+    returns: u32,
+    is_finished: bool,
     value: Option<T>,
 }
 
 impl<T: Merge> Exit<'_, '_, T> {
     /// `return value`. The guards exclude the points that have returned before.
     #[track_caller]
-    pub fn put(&mut self, value: T) {
+    pub fn put(&mut self, mut value: T) {
         match &mut self.value {
-            Some(earlier) => self.tape.overwrite(self.depth, earlier, value),
+            Some(earlier) => {
+                let mut graph = self.tape.at(Operation::Branch);
+                if !earlier.merge(&mut value, &mut |old, new| graph.overwrite_result(old, new)) {
+                    graph.change(self.outside.level);
+                }
+            }
             None => self.value = Some(self.tape.refined(value)),
         }
+        self.tape.0.borrow_mut().returns += 1;
     }
 
     /// The result.
-    pub fn finish(self) -> T {
+    pub fn finish(mut self) -> T {
+        self.is_finished = true;
+        self.value.take().unwrap_or_else(T::never)
+    }
+}
+
+/// Returns that a panic or a macro has jumped past cannot be joined.
+impl<T> Drop for Exit<'_, '_, T> {
+    fn drop(&mut self) {
         let mut graph = self.tape.0.borrow_mut();
-        graph.nesting -= 1;
+        if !self.is_finished {
+            graph.change(self.outside.level);
+        }
         graph.leave(self.depth);
-        self.value.unwrap_or_else(T::never)
+        (graph.scope, graph.returns) = (self.outside, self.returns);
     }
 }

@@ -5,6 +5,10 @@
 //! of [`Helper`], whose type has the enclosing version as its method `call`. A type or module of
 //! that name would be simpler, but would clash with `mod foo; pub use foo::foo;`.
 
+use crate::tape::Tape;
+use crate::undefined::Operation;
+use core::any::TypeId;
+
 /// The type that stands for a function's number; 0 for a function without the attribute.
 pub struct Key<const ID: u64>;
 
@@ -40,18 +44,39 @@ macro_rules! __unenclosed {
     (check $($anything:tt)*) => {};
 }
 
-/// A function that shadows an enclosed one of the same name does not shadow its macro, so the call
-/// would be taken for the wrong function. The compiler folds this check away when it passes.
-///
-/// # Panics
-///
-/// If the two are not the same function.
-#[inline]
-#[track_caller]
-pub fn check_identity<F: 'static>(_called: F, enclosed: core::any::TypeId) {
-    assert!(
-        core::any::TypeId::of::<F>() == enclosed,
-        "`{}` lacks `#[enclose]`, and shadows a function that has it; add the attribute",
-        core::any::type_name::<F>()
-    );
+impl Tape<'_> {
+    /// A function that shadows an enclosed one of the same name does not shadow its macro, so a call
+    /// could be taken for the wrong function. The compiler folds this check away when it passes.
+    #[inline]
+    #[track_caller]
+    pub fn check_identity<F: 'static>(&self, _called: F, enclosed: TypeId) {
+        if TypeId::of::<F>() != enclosed {
+            self.at(Operation::Branch).abandon(Operation::Callee);
+        }
+    }
+
+    /// Begins a trait's method, given what its name means with no trait in scope. If that is an
+    /// inherent method, then a call by name meant that one. A companion's own call is the first.
+    #[inline]
+    #[track_caller]
+    pub fn check_unshadowed(&self, inherent: TypeId) {
+        if inherent != TypeId::of::<Absent>() && self.0.borrow().budget.calls > 0 {
+            self.at(Operation::Branch).abandon(Operation::Callee);
+        }
+    }
+
+    /// Stands in for `check_identity` where the function is generic, and no instance can be named.
+    #[inline]
+    pub fn doubt_callee(&self) {
+        self.doubt(super::Doubt::CALLS);
+    }
+}
+
+/// What a name is made to mean where the user's code gives it no meaning.
+pub struct Absent;
+
+/// Carries a type into a module that cannot name it.
+pub trait Carry {
+    /// The type.
+    type Type: ?Sized;
 }

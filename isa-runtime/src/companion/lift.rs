@@ -1,6 +1,7 @@
 //! Conversions between the user's `f64`s and the [`Var`]s that stand in for them.
 
-use crate::tape::{Truth, Var};
+use crate::tape::{Scalar, Truth, Var};
+use core::panic::RefUnwindSafe;
 
 /// Turns the `f64`s and `bool`s in a value into constants of the tape's types.
 #[diagnostic::on_unimplemented(
@@ -10,14 +11,14 @@ use crate::tape::{Truth, Var};
 pub trait Lift {
     /// The same arrangement, of those types.
     type Lifted;
-    /// Converts.
-    fn lift(self) -> Self::Lifted;
+    /// Converts. This is no method, so that it cannot clash with one of the user's.
+    fn lifted(this: Self) -> Self::Lifted;
 }
 
-/// [`Lift::lift`].
+/// [`Lift::lifted`].
 #[inline(always)]
 pub fn lift<T: Lift>(value: T) -> T::Lifted {
-    value.lift()
+    T::lifted(value)
 }
 
 macro_rules! lifts {
@@ -26,8 +27,7 @@ macro_rules! lifts {
         impl<$($generics)*> Lift for $from {
             type Lifted = $to;
             #[inline(always)]
-            fn lift(self) -> $to {
-                let $value = self;
+            fn lifted($value: Self) -> $to {
                 $lifted
             }
         }
@@ -41,11 +41,11 @@ lifts! {
     [] Truth => Truth, |condition| condition;
     [] usize => usize, |index| index;
     [] i32 => i32, |count| count;
-    [T: Lift + Copy] &T => T::Lifted, |value| (*value).lift();
-    [T: Lift, const K: usize] [T; K] => [T::Lifted; K], |items| items.map(T::lift);
-    [T: Lift] Option<T> => Option<T::Lifted>, |item| item.map(T::lift);
+    [T: Lift + Copy] &T => T::Lifted, |value| lift(*value);
+    [T: Lift, const K: usize] [T; K] => [T::Lifted; K], |items| items.map(lift);
+    [T: Lift] Option<T> => Option<T::Lifted>, |item| item.map(lift);
     #[cfg(feature = "std")]
-    [T: Lift] std::vec::Vec<T> => std::vec::Vec<T::Lifted>, |items| items.into_iter().map(T::lift).collect();
+    [T: Lift] std::vec::Vec<T> => std::vec::Vec<T::Lifted>, |items| items.into_iter().map(lift).collect();
 }
 
 /// What a helper accepts for a slice of variables. A slice of constants has to be copied.
@@ -71,119 +71,66 @@ macro_rules! elements {
 elements! {
     [] [Var], |values| values;
     [const K: usize] [Var; K], |values| values;
-    [const K: usize] [f64; K], |constants| constants.map(Var::of);
+    [T: Float, const K: usize] [T; K], |constants| constants.map(lift);
     [T: Elements + ?Sized] &T, |inner| T::elements(inner);
     [T: Elements + ?Sized] &mut T, |inner| T::elements(inner);
     #[cfg(feature = "std")]
-    [] [f64], |constants| constants.iter().copied().map(Var::of).collect::<smallvec::SmallVec<[Var; 64]>>();
+    [T: Float] [T], |constants| constants.iter().map(lift).collect::<smallvec::SmallVec<[Var; 64]>>();
     #[cfg(feature = "std")]
     [] std::vec::Vec<Var>, |values| values;
     #[cfg(feature = "std")]
-    [] std::vec::Vec<f64>, |constants| constants[..].elements();
-}
-
-/// The variables that no argument has taken yet.
-pub struct Variables<'a>(pub(super) &'a [Var]);
-
-/// An argument of a fixed number of variables.
-pub trait Take {
-    fn take(variables: &mut Variables<'_>) -> Self;
-}
-
-impl Take for Var {
-    #[inline(always)]
-    fn take(variables: &mut Variables<'_>) -> Self {
-        variables.slice(1)[0]
-    }
-}
-
-impl<T: Take, const K: usize> Take for [T; K] {
-    #[inline(always)]
-    fn take(variables: &mut Variables<'_>) -> Self {
-        core::array::from_fn(|_| T::take(variables))
-    }
+    [T: Float] std::vec::Vec<T>, |constants| constants[..].elements();
 }
 
 macro_rules! tuple {
     ($($item:ident $index:tt)*) => {
-        #[allow(clippy::unused_unit, reason = "the empty tuple")]
+        #[allow(unused_variables, clippy::unused_unit, reason = "the empty tuple")]
         impl<$($item: Lift),*> Lift for ($($item,)*) {
             type Lifted = ($($item::Lifted,)*);
             #[inline(always)]
-            fn lift(self) -> Self::Lifted {
-                ($(self.$index.lift(),)*)
-            }
-        }
-
-        #[allow(unused_variables, clippy::unused_unit, reason = "the empty tuple")]
-        impl<$($item: Take),*> Take for ($($item,)*) {
-            fn take(variables: &mut Variables<'_>) -> Self {
-                ($($item::take(variables),)*)
+            fn lifted(this: Self) -> Self::Lifted {
+                ($(lift(this.$index),)*)
             }
         }
     };
 }
 crate::for_each_tuple!(tuple);
 
-impl<'a> Variables<'a> {
-    /// The next argument.
-    #[inline(always)]
-    pub fn take<T: Take>(&mut self) -> T {
-        T::take(self)
-    }
+/// `f64`, under any name. A type parameter that stands for a float gets this bound.
+#[diagnostic::on_unimplemented(
+    message = "`#[enclose]` takes this type for `f64`, but it is `{Self}`",
+    label = "not `f64`"
+)]
+pub trait Float: Scalar + Lift<Lifted = Var> + Copy + RefUnwindSafe {}
 
-    /// The next `count` variables.
-    #[inline(always)]
-    pub fn slice(&mut self, count: usize) -> &'a [Var] {
-        let taken;
-        (taken, self.0) = self.0.split_at(count);
-        taken
-    }
+impl Float for f64 {}
+
+/// Compiles only for `f64`.
+pub fn check_float<T: Float>() {}
+
+/// A cast of a variable to `T`.
+#[inline(always)]
+pub fn cast<T: Float>(value: impl Scalar) -> Var {
+    Scalar::var(&value)
 }
 
-/// The values of the `&mut` outputs that no argument has taken yet.
-pub struct Outputs<'a>(pub(super) &'a mut [Var]);
+/// Has just one impl, so a bound `Key<K>: Picks<T>` makes the compiler take `f64` for a `T` that no
+/// argument of an enclosing version shows. `K` keeps one function's bound out of the calls in it.
+pub trait Picks<T> {}
 
-impl<'a> Outputs<'a> {
-    /// The next `count` outputs.
-    pub fn slice(&mut self, count: usize) -> &'a mut [Var] {
-        let taken;
-        (taken, self.0) = core::mem::take(&mut self.0).split_at_mut(count);
-        taken
-    }
+impl<const K: u64> Picks<f64> for super::Key<K> {}
 
-    /// The next `K` outputs.
-    pub fn array<const K: usize>(&mut self) -> &'a mut [Var; K] {
-        self.slice(K).first_chunk_mut().expect("the slice has `K` items")
-    }
-}
+/// What a panic's message shows for a value that depends on the variables.
+#[derive(Clone, Copy)]
+pub struct Placeholder;
 
-/// The conversions of `num_traits` at `T = f64`, which never fail.
-pub trait Cast {
-    /// `self as f64`.
-    fn cast(self) -> Option<f64>;
-}
-
-macro_rules! casts {
-    ($($number:ty)*) => {$(
-        impl Cast for $number {
-            #[inline(always)]
-            fn cast(self) -> Option<f64> {
-                Some(self as f64)
+macro_rules! placeholders {
+    ($($format:ident)*) => {$(
+        impl core::fmt::$format for Placeholder {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                f.write_str("<variable>")
             }
         }
     )*};
 }
-casts!(f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
-
-/// `f64`.
-#[diagnostic::on_unimplemented(
-    message = "`alias(..)` takes other names of `f64`, but this is `{Self}`",
-    label = "not `f64`"
-)]
-pub trait Alias {}
-
-impl Alias for f64 {}
-
-/// Compiles only for `f64`.
-pub fn check_alias<T: Alias>() {}
+placeholders!(Debug Display LowerExp UpperExp);

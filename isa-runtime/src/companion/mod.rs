@@ -1,31 +1,116 @@
 //! What generated code calls. None of it is part of the public API.
 
+mod arguments;
+mod assign;
+mod effects;
 mod flow;
 mod helper;
 mod lift;
+mod merge;
+mod power;
+mod runs;
+mod types;
+mod verify;
 
 pub use crate::lanes::Level;
 pub use crate::tape::{Scalar, Tape, Truth, Var};
-pub use flow::{Exit, Fork, Merge};
-pub use helper::{Helper, Key, check_identity, helper};
-pub use lift::{Cast, Elements, Lift, Outputs, Variables, check_alias, lift};
+pub use arguments::{Outputs, Parameter, Reuse, Variables};
+pub use assign::{Overwrite, same_function};
+pub use effects::Effects;
+pub use flow::{Call, Exit, Fork};
+pub use helper::{Absent, Carry, Helper, Key, helper};
+pub use lift::{Elements, Float, Lift, Picks, Placeholder, cast, check_float, lift};
+pub use merge::Merge;
+pub use power::Constant;
 #[cfg(feature = "std")]
 pub use std::vec::Vec;
+pub use types::{Probe, probe};
+pub use verify::Doubt;
 
 use crate::domain::Domain;
 use crate::model::{IsModel, Models, Results, record};
 use crate::rules::Rules;
+use runs::{Ending, Program};
 
-/// The whole of a companion: runs `body` on the variables and the `&mut` outputs, and encloses what
-/// it returns and writes. It records at most `NODES` nodes, unless that is `usize::MAX`.
+/// The whole of a companion: runs `version` on the variables and the `&mut` outputs, and encloses
+/// what it returns and writes. It records at most `NODES` nodes, unless that is `usize::MAX`.
+///
+/// `original` calls the function itself, if that can be done, and lifts its result. `doubts` are
+/// reasons to check against it, beside those that `version` finds.
 #[inline]
 #[track_caller]
-pub fn enclose<const NODES: usize, const N: usize, const S: usize, R: Rules, T: Results<IsModel<N, S, R>>>(
+pub fn companion<const NODES: usize, const N: usize, const S: usize, R: Rules, T: Results<IsModel<N, S, R>> + Merge>(
     domain: Domain<N, S, R>,
     outputs: impl Models<IsModel<N, S, R>>,
-    body: impl FnOnce(&Tape<'_>, &mut Variables<'_>, &mut Outputs<'_>) -> T,
+    doubts: u8,
+    reuse: impl Fn() -> Reuse,
+    version: impl FnMut(&Tape<'_>, &mut Variables<'_, Var>, &mut Outputs<'_, Var>) -> T,
+    original: impl FnMut(&mut Variables<'_, f64>, &mut Outputs<'_, f64>) -> Option<T>,
 ) -> T::Models {
     record::<NODES, N, S, R, T>(domain, outputs, |tape, variables, outputs| {
-        body(tape, &mut Variables(variables), &mut Outputs(outputs))
+        let mut function = Function { variables, reuse, version, original, value: None };
+        tape.doubt(doubts);
+        runs::record(tape, &mut function, &domain.axes, outputs);
+        function.value.unwrap_or_else(T::never)
     })
+}
+
+/// As [`companion`], for an enclosing version that is written by hand and has no function beside it.
+#[inline]
+#[track_caller]
+pub fn enclose<const NODES: usize, const N: usize, const S: usize, R: Rules, T: Results<IsModel<N, S, R>> + Merge>(
+    domain: Domain<N, S, R>,
+    outputs: impl Models<IsModel<N, S, R>>,
+    version: impl Fn(&Tape<'_>, &mut Variables<'_, Var>, &mut Outputs<'_, Var>) -> T,
+) -> T::Models {
+    companion::<NODES, N, S, R, T>(domain, outputs, 0, || Reuse::Allowed, version, |_, _| None)
+}
+
+struct Function<'v, U, V, O, T> {
+    variables: &'v [Var],
+    reuse: U,
+    version: V,
+    original: O,
+    value: Option<T>,
+}
+
+impl<U, V, O, T: Merge> Program for Function<'_, U, V, O, T>
+where
+    U: Fn() -> Reuse,
+    V: FnMut(&Tape<'_>, &mut Variables<'_, Var>, &mut Outputs<'_, Var>) -> T,
+    O: FnMut(&mut Variables<'_, f64>, &mut Outputs<'_, f64>) -> Option<T>,
+{
+    fn run(&mut self, tape: &Tape<'_>, outputs: &mut [Var]) -> Ending {
+        let mut value = (self.version)(tape, &mut Variables(self.variables), &mut Outputs(outputs));
+        if value.is_never() {
+            self.value.get_or_insert(value);
+            return Ending::Failed;
+        }
+        let agrees = self.value.as_mut().is_none_or(|last| last.is_never() || last.merge(&mut value, &mut |it, _| it));
+        self.value = Some(value);
+        if agrees { Ending::Returned } else { Ending::Differs }
+    }
+
+    fn map_parts(&mut self, change: &mut dyn FnMut(Var) -> Var) {
+        self.value.iter_mut().for_each(|value| value.map_parts(change));
+    }
+
+    fn forget(&mut self) {
+        self.value = None;
+    }
+
+    fn call(&mut self, point: &[f64], outputs: &mut [f64], holds: &mut dyn FnMut(Var, f64) -> bool) -> Option<bool> {
+        let mut value = (self.original)(&mut Variables(point), &mut Outputs(outputs))?;
+        // Merging may replace a `Vec`, so the value that is kept is left alone.
+        let (mut kept, mut are_held) = (self.value.clone()?, true);
+        let agrees = kept.merge(&mut value, &mut |expected, found| {
+            are_held = are_held && holds(expected, found.value);
+            expected
+        });
+        Some(agrees && are_held)
+    }
+
+    fn reuse(&self) -> Reuse {
+        (self.reuse)()
+    }
 }

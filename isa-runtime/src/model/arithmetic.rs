@@ -6,7 +6,7 @@ use crate::bound::{Binary, Bound, Op, Step};
 use crate::buffer::Memory;
 use crate::domain::Domain;
 use crate::interval::Interval;
-use crate::rules::{Rules, Tuning};
+use crate::rules::{QUANTITIES, Rules, Tuning};
 use crate::tape::{Graph, Tape, Var};
 use crate::undefined::{Operation, Undefined};
 use core::cell::RefCell;
@@ -44,9 +44,23 @@ operands! {
 
 impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> Domain<N_VARS, N_SPLIT, R> {
     /// The model of each variable, for code that does not use the macro.
+    ///
+    /// Together they live on the stack, and take 48 bytes times the cells times the square of the
+    /// axes. More than 1.75 MiB, which with 16 cells is more than 48 axes, is a compile error.
     pub fn variables(self) -> [IsModel<N_VARS, N_SPLIT, R>; N_VARS] {
-        // Not one job with `N_VARS` results, which could outgrow a small frame.
-        core::array::from_fn(|axis| record::<0, _, _, _, _>(self, (), |_, variables, _| variables[axis]))
+        const {
+            assert!(
+                N_VARS * N_VARS * N_SPLIT * QUANTITIES * size_of::<f64>() <= 7 << 18,
+                "these variables are too large for the stack: they take 48 bytes times N_SPLIT times the square of N_VARS, and the limit is 1.75 MiB; use `#[enclose]`, or fewer cells with `Domain::split`"
+            );
+        }
+        // Filled in place, as an unoptimised build would copy the array several times. And not by one
+        // job with `N_VARS` results, which could outgrow a small frame.
+        let mut models = [IsModel::default(); N_VARS];
+        for (axis, model) in models.iter_mut().enumerate() {
+            *model = record::<0, _, _, _, _>(self, (), |_, variables, _| variables[axis]);
+        }
+        models
     }
 }
 

@@ -12,6 +12,11 @@ impl<const N: usize, const S: usize, R: Rules> IsModel<N, S, R> {
         self.header.bound.range
     }
 
+    /// Leaves only the range, which holds whatever the axes are.
+    pub(crate) fn forget_rows(&mut self) {
+        (self.used, self.header.sliced) = ([false; N], false);
+    }
+
     pub(crate) fn undefined(&self) -> Option<Undefined> {
         self.header.undefined
     }

@@ -156,7 +156,7 @@ where
 {
     fn sources(&self, visit: &mut dyn FnMut(Stored<'_>)) {
         self.given.each(&mut |model| {
-            let used = if model.fits(&self.domain) { &model.used[..] } else { &[] };
+            let used = if model.is_on(&self.domain) { &model.used[..] } else { &[] };
             visit(Stored { header: &model.header, used, cells: model.rows.as_flattened().as_flattened() });
         });
     }
@@ -175,6 +175,12 @@ where
 impl<const N: usize, const S: usize, R: Rules> IsModel<N, S, R> {
     fn fits(&self, domain: &Domain<N, S, R>) -> bool {
         self.domain.is_none_or(|own| own == *domain)
+    }
+
+    /// Whether its rows are known to be along a domain's axes. A box that is built anew during a search
+    /// may equal the search's own and yet have its axes in another order.
+    pub(crate) fn is_on(&self, domain: &Domain<N, S, R>) -> bool {
+        self.domain.is_none_or(|own| own == *domain && own.tuning.is_searching == domain.tuning.is_searching)
     }
 }
 

@@ -297,7 +297,7 @@ impl<'a, V: Lanes, M: Mode> Walk<'a, V, M> {
             Binary::Div => Bound::div(self.engine.unit, a.bound, b.bound, step.node),
             _ => Bound::after(step, [a.bound, b.bound, lender.bound]),
         };
-        let error = binary.relative_error();
+        let error = binary.relative_error(lender.bound.range);
         let bound = own.within(lender.bound.range.padded(error + EPS, UNDERFLOW));
         let borrowed = lender.scaled(bound, 1.0, error);
         let term = match binary {

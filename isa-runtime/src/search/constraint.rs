@@ -102,7 +102,7 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
     ) -> Standing {
         let mut standing = Standing::default();
         for Constraint { function, limits } in &self.constraints {
-            let model = function(self.part(axes));
+            let model = self.enclose(&**function, axes);
             if standing.add(&model, *limits, sieve) {
                 visit(&model, *limits);
             }
@@ -112,6 +112,6 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
 
     /// Whether a point is proved to meet the constraints.
     pub(super) fn is_feasible(&self, point: [f64; N]) -> bool {
-        self.constraints.iter().all(|it| is_within(&(it.function)(self.part(point.map(Interval::from))), it.limits))
+        self.constraints.iter().all(|it| is_within(&self.enclose(&*it.function, point.map(Interval::from)), it.limits))
     }
 }

@@ -54,6 +54,9 @@ pub(super) trait Goal<const N: usize>: Sync {
     /// Whether the search is over, given the most urgent box.
     fn stop(&mut self, next: Option<&Part<N>>, examined: u64) -> Option<Stop>;
 
+    /// Forgets all that it has found.
+    fn discard(&mut self);
+
     /// Whether a box may be forgotten.
     fn is_dead(&self, _part: &Part<N>) -> bool {
         false
@@ -109,8 +112,9 @@ impl Patience {
 }
 
 impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
-    pub(super) fn drive<G: Goal<N>>(&self, goal: &mut G, mut budget: Budget, misuse: Option<Stop>) -> Ending<N> {
-        let mut heap = BinaryHeap::from([Part { axes: self.domain.axes, key: f64::NEG_INFINITY, tie: 0.0 }]);
+    pub(super) fn drive<G: Goal<N>>(&self, goal: &mut G, budget: &mut Budget, misuse: Option<Stop>) -> Ending<N> {
+        let whole = Part { axes: self.domain.axes, key: f64::NEG_INFINITY, tie: 0.0 };
+        let mut heap = BinaryHeap::from([whole]);
         let (mut batch, mut outcomes) = (Vec::new(), Vec::new());
         let (mut examined, mut next_report, mut next_sweep) = (0, 1, 1024);
         #[cfg(feature = "rayon")]
@@ -129,9 +133,9 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
                     elapsed,
                     value: goal.value(heap.peek()),
                 };
-                budget.is_cancelled = callback.lock().unwrap_or_else(PoisonError::into_inner)(&progress).is_break();
+                budget.is_cancelled |= callback.lock().unwrap_or_else(PoisonError::into_inner)(&progress).is_break();
             }
-            match misuse.or_else(|| goal.stop(heap.peek(), examined)) {
+            match misuse.or(self.failures.fatal().map(|_| Stop::GaveUp)).or_else(|| goal.stop(heap.peek(), examined)) {
                 Some(stop) => break stop,
                 None if budget.is_cancelled => break Stop::Cancelled,
                 None if left == 0 => break Stop::BoxBudget,
@@ -159,6 +163,11 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
                 heap.extend(parts);
             }
         };
+        budget.spent += examined;
+        if self.failures.is_discredited() {
+            goal.discard();
+            heap = BinaryHeap::from([whole]);
+        }
         heap.retain(|part| !goal.is_dead(part));
         let mut live = heap.into_vec();
         live.sort_unstable_by(|a, b| b.cmp(a));

@@ -34,8 +34,14 @@ where
     fn examine(&self, part: &Part<N>) -> (Finding<N>, Parts<N>) {
         let (domain, mut sieve) = (&self.search.domain.axes, Sieve::new(part.axes, 0.0));
         let mut standing = self.search.constrain(part.axes, &mut sieve, |_, _| {});
-        for (model, &limits) in (self.functions)(self.search.part(part.axes)).as_ref().iter().zip(self.limits) {
-            standing.add(model, limits, &mut sieve);
+        let models = (self.functions)(self.search.part(part.axes));
+        // A companion that gives up, or whose function panics on the whole box, may not know how many
+        // results there are. Then no model is known to belong to any limits.
+        let is_complete = models.as_ref().len() == self.limits.len();
+        standing.is_open |= !is_complete;
+        for (index, &(mut model)) in models.as_ref().iter().enumerate() {
+            self.search.accept(&mut model, part.axes);
+            standing.add(&model, if is_complete { self.limits[index] } else { Interval::ENTIRE }, &mut sieve);
         }
         let finding = match sieve.remainder() {
             None => Finding::Nothing,
@@ -65,6 +71,11 @@ where
         };
         list.push(axes);
         paving.undefined = paving.undefined.or(undefined);
+    }
+
+    fn discard(&mut self) {
+        let Paving { inside, boundary, undefined_boxes, .. } = &mut self.paving;
+        [inside, boundary, undefined_boxes].into_iter().for_each(Vec::clear);
     }
 
     fn stop(&mut self, next: Option<&Part<N>>, _: u64) -> Option<Stop> {
@@ -100,9 +111,14 @@ impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'_, N_VARS, N_S
         limits: impl IntoIterator<Item: Limits>,
     ) -> Paving<N_VARS> {
         let given: Vec<_> = limits.into_iter().map(super::constraint::Sealed::interval).collect();
+        let search = &self.afresh();
+        let is_miscounted = |models: &[IsModel<N_VARS, N_SPLIT, R>]| {
+            models.len() != given.len()
+                && !matches!(models, [first, ..] if first.undefined().is_some() && [Interval::EMPTY, Interval::ENTIRE].contains(&first.bound()))
+        };
         let misuse = self
             .misuse(&given)
-            .or_else(|| (functions(self.domain).as_ref().len() != given.len()).then_some(Stop::InvalidLimits));
+            .or_else(|| is_miscounted(functions(self.domain).as_ref()).then_some(Stop::InvalidLimits));
         let limits: Vec<_> = given.into_iter().flatten().collect();
         let paving = Paving {
             inside: Vec::new(),
@@ -112,9 +128,10 @@ impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'_, N_VARS, N_S
             stop: Stop::Converged,
             examined: 0,
         };
-        let mut goal = Inversion { search: self, functions, limits: &limits, paving };
-        let ending = self.drive(&mut goal, self.budget(), misuse);
+        let mut goal = Inversion { search, functions, limits: &limits, paving };
+        let ending = search.drive(&mut goal, &mut self.budget(), misuse);
         goal.paving.boundary.extend(ending.live.iter().map(|part| part.axes));
-        Paving { stop: ending.stop, examined: ending.examined, ..goal.paving }
+        let undefined = search.failures.fatal().or(goal.paving.undefined);
+        Paving { undefined, stop: ending.stop, examined: ending.examined, ..goal.paving }
     }
 }

@@ -8,6 +8,7 @@ mod driver;
 mod dual;
 mod invert;
 mod optimise;
+mod oracle;
 mod outcome;
 mod prove;
 mod sieve;
@@ -20,7 +21,7 @@ pub use outcome::{Extent, Optimum, Paving, Progress, Proof, Stop, Verdict};
 use crate::domain::Domain;
 use crate::interval::Interval;
 use crate::model::IsModel;
-use crate::rules::{Rules, Tight, Tuning};
+use crate::rules::{Rules, Tight};
 use constraint::Constraint;
 use core::fmt;
 use core::ops::ControlFlow;
@@ -33,7 +34,8 @@ type Callback<'a> = Arc<Mutex<dyn FnMut(&Progress) -> ControlFlow<()> + Send + '
 /// Answers to a tolerance: minima, maxima, ranges, proofs and feasible sets.
 ///
 /// Each question takes a companion, or a closure round one. Every search ends, and what it returns
-/// is valid however it ended; its [`Stop`] says how that was.
+/// is valid however it ended; its [`Stop`] says how that was. A closure should enclose on the domain
+/// that it is passed. Of a model on any other, only the range is used.
 ///
 /// ```
 /// use isa_runtime::{Domain, Search, enclose};
@@ -65,6 +67,7 @@ pub struct Search<'a, const N_VARS: usize, const N_SPLIT: usize = 16, R: Rules =
     max_time: Duration,
     callback: Option<Callback<'a>>,
     constraints: Vec<Constraint<'a, N_VARS, N_SPLIT, R>>,
+    failures: Arc<oracle::Failures>,
 }
 
 /// A function that a search can be run on.
@@ -88,6 +91,7 @@ impl<'a, const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'a, N_VARS,
             max_time: Duration::MAX,
             callback: None,
             constraints: Vec::new(),
+            failures: Arc::default(),
         }
     }
 
@@ -144,7 +148,7 @@ impl<'a, const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'a, N_VARS,
         &self,
         function: impl Fn(Domain<N_VARS, N_SPLIT, R>) -> IsModel<N_VARS, N_SPLIT, R> + Sync,
     ) -> Optimum<N_VARS> {
-        self.optimise(&function, 1.0, self.budget())
+        self.afresh().optimise(&function, 1.0, &mut self.budget())
     }
 
     /// The greatest value of a function.
@@ -152,7 +156,7 @@ impl<'a, const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'a, N_VARS,
         &self,
         function: impl Fn(Domain<N_VARS, N_SPLIT, R>) -> IsModel<N_VARS, N_SPLIT, R> + Sync,
     ) -> Optimum<N_VARS> {
-        self.optimise(&function, -1.0, self.budget())
+        self.afresh().optimise(&function, -1.0, &mut self.budget())
     }
 
     /// All the values of a function, with each end to the tolerance. The minimum may take half of
@@ -161,11 +165,14 @@ impl<'a, const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'a, N_VARS,
         &self,
         function: impl Fn(Domain<N_VARS, N_SPLIT, R>) -> IsModel<N_VARS, N_SPLIT, R> + Sync,
     ) -> Extent<N_VARS> {
-        let whole = self.budget();
-        let min =
-            self.optimise(&function, 1.0, driver::Budget { boxes: whole.boxes / 2, time: whole.time / 2, ..whole });
-        let rest = driver::Budget { spent: min.examined, is_cancelled: min.stop == Stop::Cancelled, ..whole };
-        let max = self.optimise(&function, -1.0, rest);
+        let (search, whole) = (self.afresh(), self.budget());
+        let mut budget = driver::Budget { boxes: whole.boxes / 2, time: whole.time / 2, ..whole };
+        let mut min = search.optimise(&function, 1.0, &mut budget);
+        (budget.boxes, budget.time) = (whole.boxes, whole.time);
+        let max = search.optimise(&function, -1.0, &mut budget);
+        if search.failures.is_discredited() {
+            min = Optimum { examined: min.examined, ..search.optimise(&function, 1.0, &mut budget) };
+        }
         Extent { value: Interval::or_empty(min.value.lo, max.value.hi), min, max }
     }
 
@@ -177,11 +184,6 @@ impl<'a, const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'a, N_VARS,
             spent: 0,
             is_cancelled: false,
         }
-    }
-
-    /// The domain of one box, or of one point.
-    fn part(&self, axes: [Interval; N_VARS]) -> Domain<N_VARS, N_SPLIT, R> {
-        Domain::of(axes, Tuning { is_searching: true, ..self.domain.tuning })
     }
 
     /// What is wrong with the settings or with further `limits`, if anything.

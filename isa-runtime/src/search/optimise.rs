@@ -64,7 +64,7 @@ impl<const N: usize, const S: usize, R: Rules> Minimum<'_, '_, N, S, R> {
 
     /// The signed value at a point where the function is defined, feasible or not.
     fn evaluate(&self, point: [f64; N]) -> Option<Witness<N>> {
-        let model = (self.function)(self.search.part(point.map(Interval::from)));
+        let model = self.search.enclose(self.function, point.map(Interval::from));
         (model.undefined().is_none() && !model.bound().is_empty())
             .then(|| Witness { point, value: self.signed(model.bound()) })
     }
@@ -121,7 +121,7 @@ impl<const N: usize, const S: usize, R: Rules> Goal<N> for Minimum<'_, '_, N, S,
             return (finding, Parts::new());
         }
 
-        let model = (self.function)(self.search.part(part.axes));
+        let model = self.search.enclose(self.function, part.axes);
         finding.undefined = finding.undefined.or(model.undefined());
         let is_new_doubt = finding.undefined.is_some() && self.undefined.is_none() && self.doubts.1 < MAX_DOUBTS;
         if is_new_doubt && !model.bound().is_empty() {
@@ -199,6 +199,10 @@ impl<const N: usize, const S: usize, R: Rules> Goal<N> for Minimum<'_, '_, N, S,
         }
     }
 
+    fn discard(&mut self) {
+        (self.best, self.stuck) = (None, Vec::new());
+    }
+
     fn is_dead(&self, part: &Part<N>) -> bool {
         part.key > self.upper_bound()
     }
@@ -214,7 +218,7 @@ impl<const N: usize, const S: usize, R: Rules> Goal<N> for Minimum<'_, '_, N, S,
 }
 
 impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
-    pub(super) fn optimise(&self, function: &dyn Function<N, S, R>, sign: f64, budget: Budget) -> Optimum<N> {
+    pub(super) fn optimise(&self, function: &dyn Function<N, S, R>, sign: f64, budget: &mut Budget) -> Optimum<N> {
         let mut goal = Minimum {
             search: self,
             function,
@@ -237,8 +241,7 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
                 .chain(&ending.live)
                 .map(|part| part.axes)
                 .collect(),
-            undefined: goal
-                .undefined
+            undefined: (self.failures.fatal().or(goal.undefined))
                 .or(goal.doubts.0.filter(|_| ending.live.first().is_some_and(|part| part.key == f64::NEG_INFINITY))),
             stop: ending.stop,
             examined: ending.examined,

@@ -29,6 +29,9 @@ pub enum Stop {
     InvalidTolerance,
     /// Some limits are reversed or NaN, or there is not one for each result. Nothing was examined.
     InvalidLimits,
+    /// A companion kept reaching its limit on work, or was found not to follow its function. The
+    /// result's `undefined` names the cause.
+    GaveUp,
 }
 
 impl fmt::Display for Stop {
@@ -41,6 +44,7 @@ impl fmt::Display for Stop {
             Self::BoxBudget => "the box budget ran out",
             Self::TimeBudget => "the time budget ran out",
             Self::Cancelled => "cancelled",
+            Self::GaveUp => "a companion gave up",
             Self::InvalidTolerance => "a tolerance or the resolution is negative or NaN",
             Self::InvalidLimits => "some limits are reversed or NaN, or there is not one for each result",
         })
@@ -136,6 +140,8 @@ pub enum Verdict<const N_VARS: usize> {
 pub struct Proof<const N_VARS: usize> {
     /// The answer.
     pub verdict: Verdict<N_VARS>,
+    /// A point that is proved to meet the constraints. A proof with one is not vacuous.
+    pub witness: Option<[f64; N_VARS]>,
     /// An operation that may be undefined where the claim is refuted or still open.
     pub undefined: Option<Undefined>,
     /// Why the search ended.
@@ -149,6 +155,13 @@ impl<const N_VARS: usize> Proof<N_VARS> {
     #[must_use]
     pub fn is_proved(&self) -> bool {
         self.verdict == Verdict::Proved
+    }
+
+    /// Whether the claim holds only because no point meets the constraints. Its `stop` is then
+    /// [`Stop::Infeasible`]. If this is false and there is no `witness`, the matter is open.
+    #[must_use]
+    pub fn is_vacuous(&self) -> bool {
+        self.stop == Stop::Infeasible
     }
 }
 

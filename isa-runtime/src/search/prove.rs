@@ -10,6 +10,9 @@ use crate::model::IsModel;
 use crate::rules::Rules;
 use crate::undefined::Undefined;
 
+/// The most boxes that are spent on telling whether a proof is vacuous.
+const BOXES_FOR_WITNESS: u64 = 10_000;
+
 #[derive(Default)]
 struct Finding<const N: usize> {
     counterexample: Option<[f64; N]>,
@@ -36,16 +39,15 @@ impl<const N: usize, const S: usize, R: Rules> Goal<N> for Claim<'_, '_, N, S, R
         let (Self { search, limits, .. }, mut finding) = (self, Finding::default());
         let mut sieve = Sieve::new(part.axes, part.key);
         let standing = search.constrain(part.axes, &mut sieve, |_, _| {});
-        let model = (self.function)(search.part(part.axes));
-        if sieve.is_empty() || is_within(&model, *limits) {
+        // A point where a constraint is undefined does not meet it.
+        if sieve.is_empty() || standing.is_void {
+            return (finding, Parts::new());
+        }
+        let model = search.enclose(self.function, part.axes);
+        if is_within(&model, *limits) {
             return (finding, Parts::new());
         }
         finding.undefined = model.undefined().or(standing.undefined);
-        // A constraint that is undefined is no proof that these points do not count.
-        finding.is_stuck = standing.is_void;
-        if standing.is_void {
-            return (finding, Parts::new());
-        }
         let slices = model.slices();
         sieve.weigh(&slices);
         if model.undefined().is_none() {
@@ -57,7 +59,7 @@ impl<const N: usize, const S: usize, R: Rules> Goal<N> for Claim<'_, '_, N, S, R
 
         let extremes = [1.0, -1.0].map(|sign| sieve.candidate(&model, &slices, sign).0);
         for point in extremes.into_iter().chain([part.axes.map(Interval::middle)]) {
-            let at_point = (self.function)(search.part(point.map(Interval::from)));
+            let at_point = search.enclose(self.function, point.map(Interval::from));
             if at_point.bound().intersection(*limits).is_empty() && search.is_feasible(point) {
                 return (
                     Finding { counterexample: Some(point), undefined: at_point.undefined(), ..finding },
@@ -90,11 +92,15 @@ impl<const N: usize, const S: usize, R: Rules> Goal<N> for Claim<'_, '_, N, S, R
         found.noise = finding.noise.max(0.9 * found.noise);
     }
 
+    fn discard(&mut self) {
+        self.found = Finding::default();
+    }
+
     fn stop(&mut self, next: Option<&Part<N>>, examined: u64) -> Option<Stop> {
         match next {
             _ if self.found.counterexample.is_some() => Some(Stop::Converged),
             None if !self.found.is_stuck => Some(Stop::Converged),
-            None => Some(if self.found.undefined.is_some() { Stop::Undefined } else { Stop::RoundingFloor }),
+            None => Some(Stop::RoundingFloor),
             Some(next) => (next.key.is_finite() && self.patience.has_run_out(-next.key, self.found.noise, examined))
                 .then_some(Stop::RoundingFloor),
         }
@@ -123,21 +129,34 @@ impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'_, N_VARS, N_S
         function: impl Fn(Domain<N_VARS, N_SPLIT, R>) -> IsModel<N_VARS, N_SPLIT, R> + Sync,
         limits: impl Limits,
     ) -> Proof<N_VARS> {
-        let limits = limits.interval();
+        let (search, limits, mut budget) = (&self.afresh(), limits.interval(), self.budget());
         let mut claim = Claim {
-            search: self,
+            search,
             function: &function,
             limits: limits.unwrap_or(Interval::EMPTY),
             found: Finding::default(),
             patience: Patience::NEW,
         };
-        let ending = self.drive(&mut claim, self.budget(), self.misuse(&[limits]));
-        let verdict = match claim.found.counterexample {
-            Some(point) => Verdict::Refuted(point),
-            None if ending.stop == Stop::Converged => Verdict::Proved,
-            None => Verdict::Undecided,
+        let mut stop = search.drive(&mut claim, &mut budget, self.misuse(&[limits])).stop;
+        let (mut verdict, mut witness) = match claim.found.counterexample {
+            Some(point) => (Verdict::Refuted(point), Some(point)),
+            None if stop == Stop::Converged => (Verdict::Proved, None),
+            None => (Verdict::Undecided, None),
         };
-        let undefined = claim.found.undefined.filter(|_| verdict != Verdict::Proved);
-        Proof { verdict, undefined, stop: ending.stop, examined: ending.examined }
+        if verdict == Verdict::Proved && self.constraints.is_empty() {
+            witness = Some(self.domain.axes.map(Interval::middle));
+        } else if verdict == Verdict::Proved {
+            // Any feasible point is a minimum of a constant.
+            budget.boxes = budget.boxes.min(budget.spent.saturating_add(BOXES_FOR_WITNESS));
+            let found = search.optimise(&|_| 0.0.into(), 1.0, &mut budget);
+            witness = found.witness;
+            if found.value.is_empty() {
+                stop = Stop::Infeasible;
+            } else if search.failures.is_discredited() {
+                (verdict, stop) = (Verdict::Undecided, Stop::GaveUp);
+            }
+        }
+        let undefined = search.failures.fatal().or(claim.found.undefined).filter(|_| verdict != Verdict::Proved);
+        Proof { verdict, witness, undefined, stop, examined: budget.spent }
     }
 }

@@ -1,6 +1,10 @@
 //! The nodes, each stored once.
 
-use super::guard::{Fact, Guard, MAX_FACTS, MAX_GUARDS};
+use super::budget::Budget;
+use super::facts::{Fact, MAX_FACTS};
+use super::guard::{Guard, MAX_GUARDS, Scope};
+use super::paths::Paths;
+use super::unwind;
 use crate::bound::{Bound, Op, Step};
 use crate::buffer::{Buffer, Memory};
 use crate::interval::Interval;
@@ -36,7 +40,7 @@ impl Var {
 
     /// Whether the two are the same value at every point.
     #[inline(always)]
-    pub(super) fn is(self, other: Self) -> bool {
+    pub(crate) fn is(self, other: Self) -> bool {
         self.node == other.node && self.value.to_bits() == other.value.to_bits()
     }
 }
@@ -51,8 +55,12 @@ pub(crate) struct Node {
     /// differently, so what a branch shows of one does not hold for the other.
     pub(super) operation: Operation,
     site: &'static core::panic::Location<'static>,
-    /// The node that has the same value and assumes nothing.
+    /// Keeps apart operations that are alike, but that the compiler may carry out differently.
+    pub(super) variant: u32,
+    /// The same operation with no assumption anywhere below it; see `Graph::find_origin`.
     pub(super) origin: u32,
+    /// Whether a fact has ever spoken of it.
+    pub(super) is_subject: bool,
     /// While recording, the previous node of the same hash, or 0.
     previous: u32,
     /// After recording, how many operands and results are this node. A node that no result
@@ -71,42 +79,85 @@ impl Node {
     }
 }
 
-const BUCKETS: usize = 256;
-/// A repeat is looked for among this many nodes of a bucket: some 8,000 nodes back.
-const LOOK_BACK: usize = 32;
+/// The hash table starts at this size, and keeps at least half as many buckets as there are nodes.
+const BUCKETS: usize = 128;
+
+/// What each node takes: itself, its bound, and a bucket.
+const NODE_BYTES: usize = size_of::<Node>() + size_of::<Bound>() + size_of::<u32>();
 
 pub(crate) struct Graph<'a> {
-    /// Node 0, then the variables, then the imports, then the operations.
+    /// The leaves, then the operations.
     pub(crate) nodes: Buffer<'a, Node>,
+    /// The number of leaves: node 0, then the variables, then the imports.
+    pub(super) leaves: usize,
     /// The bounds of a prefix of the nodes: the leaves, and as many more as branches asked for.
     pub(crate) bounds: Buffer<'a, Bound>,
-    /// The low bits of the last node of each hash. A wrong guess at the rest only misses a repeat.
-    buckets: [u16; BUCKETS],
+    /// The last node of each hash. Their number is a power of two.
+    buckets: Buffer<'a, u32>,
     /// The operation being recorded.
-    pub(super) label: Undefined,
+    pub(crate) label: Undefined,
+    pub(super) variant: u32,
+    /// The variants that this run has used.
+    pub(super) variants: u32,
+    pub(super) has_assumptions: bool,
     pub(super) guards: Buffer<'a, Guard>,
     pub(super) facts: Buffer<'a, Fact>,
-    /// How many branches and functions with early exits are under way.
-    pub(crate) nesting: u32,
+    pub(crate) scope: Scope,
+    /// How many times this run has returned from a function that may return early.
+    pub(crate) returns: u32,
+    pub(crate) paths: Paths<'a>,
+    pub(crate) budget: Budget,
+    /// The reasons to hold the graph against the function itself.
+    pub(crate) doubts: u8,
     /// The last `Op::Fail` node, or 0.
     pub(crate) failures: u32,
     /// Why nothing can be said of the results, if that is so.
     pub(crate) abandoned: Option<Undefined>,
 }
 
+#[inline(always)]
+fn hash(operation: Operation, constant: f64, operands: [u32; 3], variant: u32) -> usize {
+    let [a, b, c] = operands.map(u64::from);
+    let key = (constant.to_bits().rotate_left(20) ^ a ^ (b << 40))
+        ^ ((operation as u64) << 32)
+        ^ ((c ^ u64::from(variant)) << 21);
+    // The high bits of the product depend on all of the key, so they become the low ones.
+    key.wrapping_mul(0x9E37_79B9_7F4A_7C15).swap_bytes() as usize
+}
+
 impl<'a> Graph<'a> {
     /// The lines of stack memory that hold `nodes` nodes.
     pub(crate) const fn lines(nodes: usize) -> usize {
-        let guards = MAX_GUARDS * size_of::<Guard>() + MAX_FACTS * size_of::<Fact>();
-        (guards + nodes * (size_of::<Node>() + size_of::<Bound>())) / 64 + 4
+        let branches = MAX_GUARDS * size_of::<Guard>() + MAX_FACTS * size_of::<Fact>() + Paths::BYTES;
+        (branches + BUCKETS * size_of::<u32>() + nodes * NODE_BYTES) / 64 + 8
     }
 
     #[inline]
     pub(crate) fn new(mut memory: Memory<'a>, label: Undefined) -> Self {
-        let (guards, facts) = (memory.buffer(MAX_GUARDS), memory.buffer(MAX_FACTS));
-        let count = memory.bytes() / (size_of::<Node>() + size_of::<Bound>());
+        let (guards, facts, paths) = (memory.buffer(MAX_GUARDS), memory.buffer(MAX_FACTS), Paths::new(&mut memory));
+        let count = (memory.bytes() - BUCKETS * size_of::<u32>() - 128) / NODE_BYTES;
         let (nodes, bounds) = (memory.buffer(count), memory.buffer(count));
-        Self { nodes, bounds, buckets: [0; BUCKETS], label, guards, facts, nesting: 0, failures: 0, abandoned: None }
+        let mut buckets = memory.into_buffer();
+        buckets.refill(BUCKETS, 0);
+        Self {
+            nodes,
+            leaves: 0,
+            bounds,
+            buckets,
+            label,
+            variant: 0,
+            variants: 0,
+            has_assumptions: false,
+            guards,
+            facts,
+            scope: Scope::default(),
+            returns: 0,
+            paths,
+            budget: Budget::NEW,
+            doubts: 0,
+            failures: 0,
+            abandoned: None,
+        }
     }
 
     /// Adds node 0 and the variables.
@@ -115,6 +166,41 @@ impl<'a> Graph<'a> {
         for &axis in axes {
             self.leaf(Op::Input, Bound::of(axis), self.label);
         }
+    }
+
+    /// Forgets all but the leaves, and which branches are split.
+    pub(crate) fn restart(&mut self) {
+        self.leave(0);
+        self.nodes.truncate(self.leaves);
+        self.bounds.truncate(self.leaves);
+        self.buckets.refill(BUCKETS, 0);
+        self.paths.forget();
+        (self.failures, self.abandoned, self.budget.overrun) = (0, None, 0);
+    }
+
+    /// Gets ready for the function to run again.
+    pub(crate) fn begin_run(&mut self) {
+        self.leave(0);
+        self.paths.begin_run();
+        (self.scope, self.returns, self.variants, self.budget.calls) = (Scope::default(), 0, 0, 0);
+        self.note_speculation();
+    }
+
+    /// Whether it may be that no point of the domain does what this run is doing.
+    pub(crate) fn is_speculative(&self) -> bool {
+        let paths = &self.paths;
+        !self.guards.is_empty()
+            || paths.has_chosen()
+            || paths.spoilt.is_some()
+            || paths.suspects.ended > 0
+            || self.failures != 0
+            || self.abandoned.is_some()
+    }
+
+    /// Follows a change in `is_speculative`.
+    pub(crate) fn note_speculation(&mut self) {
+        self.budget.weight = if self.guards.is_empty() { 1 } else { 2 };
+        unwind::set_quiet(self.is_speculative());
     }
 
     /// Adds a finished model, before any operation.
@@ -128,20 +214,42 @@ impl<'a> Graph<'a> {
         if !self.has_room() {
             return Var::NEVER;
         }
-        let (Undefined { operation, site }, origin) = (label, self.nodes.len() as u32);
-        self.nodes.push(Node { op, constant: 0.0, operands: [0; 3], operation, site, origin, previous: 0, readers: 0 });
         self.bounds.push(bound);
+        self.leaves += 1;
+        self.append(op, 0.0, [0; 3], label, 0)
+    }
+
+    #[inline(always)]
+    fn append(&mut self, op: Op, constant: f64, operands: [u32; 3], label: Undefined, previous: u32) -> Var {
+        let (Undefined { operation, site }, origin, variant) = (label, self.nodes.len() as u32, self.variant);
+        let (is_subject, readers) = (false, 0);
+        self.nodes.push(Node {
+            op,
+            constant,
+            operands,
+            operation,
+            site,
+            variant,
+            origin,
+            is_subject,
+            previous,
+            readers,
+        });
         Var::at(origin)
     }
 
     #[inline(always)]
     fn has_room(&mut self) -> bool {
         let unbounded = self.nodes.len() + 1 - self.bounds.len();
-        let room = self.nodes.has_room(1) && self.bounds.has_room(unbounded) && self.nodes.len() < CONSTANT as usize;
-        if !room {
+        if !(self.nodes.has_room(1) && self.bounds.has_room(unbounded)) {
             self.abandon(Operation::Capacity);
+            return false;
         }
-        room
+        if self.budget.is_spent() {
+            self.abandon(Operation::Work);
+            return false;
+        }
+        true
     }
 
     #[cold]
@@ -149,21 +257,20 @@ impl<'a> Graph<'a> {
         self.abandoned.get_or_insert(Undefined { operation: cause, ..self.label });
     }
 
-    /// The node for an operation on nodes: an earlier one, or else a new one.
+    /// The node for an operation on nodes: the earlier one if there is one, and else a new one.
     #[inline(always)]
     pub(super) fn push(&mut self, op: Op, constant: f64, operands: [u32; 3]) -> Var {
-        let (bits, Undefined { operation, site }) = (constant.to_bits(), self.label);
-        let key = (bits.rotate_left(20) ^ u64::from(operands[0]) ^ (u64::from(operands[1]) << 40))
-            ^ ((operation as u64) << 32);
-        let bucket = (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 56) as usize;
-        let previous = self.nodes.len() as u32 & !0xFFFF | u32::from(self.buckets[bucket]);
+        self.budget.spend(self.budget.weight);
+        let (operation, variant) = (self.label.operation, self.variant);
+        let bucket = hash(operation, constant, operands, variant) & (self.buckets.len() - 1);
+        let previous = self.buckets[bucket];
         let mut candidate = previous;
-        for _ in 0..LOOK_BACK {
-            let Some(node) = self.nodes.get(candidate as usize).filter(|_| candidate != 0) else { break };
+        while candidate != 0 {
+            let node = &self.nodes[candidate as usize];
             if node.operands[0] == operands[0]
-                && node.constant.to_bits() == bits
-                && (node.operands[1], node.operands[2], node.operation, node.op)
-                    == (operands[1], operands[2], operation, op)
+                && node.constant.to_bits() == constant.to_bits()
+                && (node.operands[1], node.operands[2], node.operation, node.op, node.variant)
+                    == (operands[1], operands[2], operation, op, variant)
             {
                 return Var::at(candidate);
             }
@@ -172,10 +279,28 @@ impl<'a> Graph<'a> {
         if !self.has_room() {
             return Var::NEVER;
         }
-        let origin = self.nodes.len() as u32;
-        self.nodes.push(Node { op, constant, operands, operation, site, origin, previous, readers: 0 });
-        self.buckets[bucket] = origin as u16;
-        Var::at(origin)
+        let value = self.append(op, constant, operands, self.label, previous);
+        self.buckets[bucket] = value.node;
+        if self.has_assumptions || self.nodes.len() > 2 * self.buckets.len() {
+            self.follow_push();
+        }
+        value
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn follow_push(&mut self) {
+        let count = self.buckets.len();
+        if self.nodes.len() > 2 * count && self.buckets.has_room(3 * count) {
+            self.buckets.refill(4 * count, 0);
+            for (node, index) in self.nodes.iter_mut().zip(0..).skip(self.leaves) {
+                let bucket = hash(node.operation, node.constant, node.operands, node.variant) & (4 * count - 1);
+                node.previous = core::mem::replace(&mut self.buckets[bucket], index);
+            }
+        }
+        if self.has_assumptions {
+            self.find_origin();
+        }
     }
 
     /// A value as a node.
@@ -189,14 +314,15 @@ impl<'a> Graph<'a> {
 
     #[inline(never)]
     fn constant_node(&mut self, constant: f64) -> u32 {
-        let operation = core::mem::replace(&mut self.label.operation, Operation::Constant);
+        let saved = (self.label.operation, self.variant);
+        (self.label.operation, self.variant) = (Operation::Constant, 0);
         let node = self.push(Op::Constant, constant, [0; 3]).node;
-        self.label.operation = operation;
+        (self.label.operation, self.variant) = saved;
         node
     }
 
     /// An operation on values, of which `Var::NEVER` marks the absent ones.
-    pub(super) fn apply(&mut self, op: Op, constant: f64, operands: [Var; 3]) -> Var {
+    pub(crate) fn apply(&mut self, op: Op, constant: f64, operands: [Var; 3]) -> Var {
         let operands = operands.map(|operand| self.node(operand));
         self.push(op, constant, operands)
     }
@@ -244,15 +370,3 @@ impl<'a> Graph<'a> {
         }
     }
 }
-
-/// A panic's message may name a value that depends on the variables.
-macro_rules! placeholders {
-    ($($format:ident)*) => {$(
-        impl core::fmt::$format for Var {
-            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-                f.write_str("<variable>")
-            }
-        }
-    )*};
-}
-placeholders!(Debug Display LowerExp);

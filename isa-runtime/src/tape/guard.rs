@@ -1,356 +1,164 @@
-//! Branches that the domain does not decide.
+//! Branches that the domain does not decide, and whose arms are joined.
 //!
-//! Both arms are recorded, each under a *guard*: the condition that leads there. A guard yields
-//! *facts*, such as `x >= 0`, and an operand that a fact speaks of is replaced by a node that
-//! assumes it. An assignment under guards stores a selection between the new and the old value.
+//! Both arms are recorded, each under a *guard*: the condition that leads there. An assignment under
+//! guards stores a selection between the new and the old value.
+//!
+//! Every branch, and every function or closure that may return early, opens a *level*, one above the
+//! last. A guard has the level at whose end the points that it excludes come back: that of its
+//! branch, or after an early return that of the function. So a guard matters to what was declared at
+//! a lower level than its own, and to nothing else. Level 0 marks a guard whose excluded points never
+//! come back, as they have panicked or belong to another run. It only yields facts.
 
-use super::{Graph, Node, Var};
-use crate::atom::Kind;
-use crate::bound::{Comparison, Op, Restriction};
+use super::facts::{Claim, REACH};
+use super::paths::Site;
+use super::{Graph, Node, Var, truth};
+use crate::bound::Op;
 use crate::undefined::Operation;
 
-/// Guards and facts that fit on the stack. Further facts are dropped, which is always sound.
+/// The guards that fit on the stack.
 pub(super) const MAX_GUARDS: usize = 128;
-pub(super) const MAX_FACTS: usize = 192;
-/// How far facts are carried through conditions and through values computed before the branch.
-const REACH: u32 = 6;
-
-const NONE: Var = Var::NEVER;
+/// So many guards in a row become one, which keeps a loop of early returns linear.
+const LONGEST_ROW: usize = 32;
+/// The facts that survive that. The rest of the room is for those of the newest guard.
+const OLD_FACTS: usize = 192;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Guard {
-    condition: u32,
+    pub(super) condition: u32,
     /// How many facts came before this guard's.
     facts: u32,
+    pub(super) level: u32,
+    /// For an arm, how many returns there had been when its branch began.
+    returns: Option<u32>,
+    /// The branch that it comes from.
+    pub(super) site: Site,
+    /// Whether code that the macro cannot see has run under it.
+    pub(super) has_run_opaque: bool,
+    is_merged: bool,
 }
 
-#[derive(Clone, Copy)]
-pub(crate) struct Fact {
-    /// The origin of the value that it speaks of.
-    subject: u32,
-    claim: Claim,
-}
-
-#[derive(Clone, Copy)]
-enum Claim {
-    Is(bool),
-    /// The restriction, the node of its other operand, and its gap rounded down.
-    Obeys(Restriction, u32, f32),
-}
-
-pub(crate) fn truth(holds: bool) -> Var {
-    Var::of(if holds { 1.0 } else { 0.0 })
+/// Where the run is, among the branches and functions under way.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Scope {
+    pub(crate) level: u32,
+    /// The level of the innermost function that may return early.
+    pub(crate) function: u32,
+    /// The guards from here on were added in the innermost arm or such function, and may be merged.
+    pub(crate) floor: usize,
 }
 
 impl Graph<'_> {
-    pub(super) fn compare(&mut self, comparison: Comparison, a: Var, b: Var) -> Var {
-        let difference = match (a.constant(), b.constant()) {
-            (Some(x), Some(y)) => {
-                return truth(match comparison {
-                    Comparison::Less => x < y,
-                    Comparison::LessOrEqual => x <= y,
-                    Comparison::Equal => x == y,
-                });
-            }
-            (None, None) => self.difference(a, b),
-            _ => NONE,
-        };
-        self.apply(Op::Compare(comparison), 0.0, [a, b, difference])
-    }
-
-    /// The node that the user's own `a - b` would be.
-    fn difference(&mut self, a: Var, b: Var) -> Var {
-        let operation = core::mem::replace(&mut self.label.operation, Operation::Sub);
-        let difference = self.sub(a, b);
-        self.label.operation = operation;
-        difference
-    }
-
-    pub(super) fn is_nan(&mut self, a: Var) -> Var {
-        a.constant().map_or_else(|| self.apply(Op::IsNan, 0.0, [a, NONE, NONE]), |a| truth(a.is_nan()))
-    }
-
-    pub(crate) fn not(&mut self, condition: Var) -> Var {
-        match condition.constant() {
-            Some(holds) => Var::of(1.0 - holds),
-            None => match self.nodes[condition.node as usize] {
-                Node { op: Op::Not, operands: [inner, ..], .. } => Var::at(inner),
-                _ => self.apply(Op::Not, 0.0, [condition, NONE, NONE]),
-            },
-        }
-    }
-
-    pub(crate) fn select(&mut self, condition: Var, yes: Var, no: Var) -> Var {
-        match condition.constant() {
-            Some(holds) => return if holds == 1.0 { yes } else { no },
-            None if yes.is(no) || no.is(NONE) => return yes,
-            None if yes.is(NONE) => return no,
-            None if yes.is(truth(true)) && no.is(truth(false)) => return condition,
-            None if yes.is(truth(false)) && no.is(truth(true)) => return self.not(condition),
-            None => {}
-        }
-        match self.nodes[condition.node as usize] {
-            Node { op: Op::Not, operands: [inner, ..], .. } => self.select(Var::at(inner), no, yes),
-            _ => self.apply(Op::Select, 0.0, [yes, no, condition]),
-        }
-    }
-
-    /// Runs one operation of the user's on its operands, as the facts refine them.
-    #[inline(always)]
-    pub(super) fn guarded<const N: usize>(
-        &mut self,
-        operands: [Var; N],
-        build: impl Fn(&mut Self, [Var; N]) -> Var,
-    ) -> Var {
-        if self.facts.is_empty() {
-            build(self, operands)
-        } else {
-            self.with_facts(core::array::from_fn(|index| operands[index]), &build)
-        }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn with_facts<const N: usize>(&mut self, operands: [Var; N], build: &dyn Fn(&mut Self, [Var; N]) -> Var) -> Var {
-        let refined = operands.map(|operand| self.refine(operand));
-        let origins = refined.map(|operand| self.origin(operand));
-        // `clamp` records where it panics, which the origin would do without the facts.
-        if refined.iter().zip(&origins).all(|(a, b)| a.is(*b)) || self.label.operation == Operation::Clamp {
-            return build(self, refined);
-        }
-        let origin = build(self, origins);
-        self.with_origin(origin, |graph| build(graph, refined))
-    }
-
-    /// Builds a value, and notes its origin if its node is new.
-    fn with_origin(&mut self, origin: Var, build: impl FnOnce(&mut Self) -> Var) -> Var {
-        let known = self.nodes.len();
-        let value = build(self);
-        if value.constant().is_none() && value.node as usize >= known && origin.constant().is_none() {
-            self.nodes[value.node as usize].origin = self.origin(origin).node;
-        }
-        value
-    }
-
-    fn origin(&self, value: Var) -> Var {
-        if value.constant().is_some() { value } else { Var::at(self.nodes[value.node as usize].origin) }
-    }
-
-    /// What the guards say of a condition.
-    fn known(&self, condition: u32) -> Option<bool> {
-        let origin = self.nodes[condition as usize].origin;
-        self.facts.iter().find_map(|fact| match fact.claim {
-            Claim::Is(holds) if fact.subject == origin => Some(holds),
-            _ => None,
-        })
-    }
-
-    /// A value that equals `value` wherever the guards hold, and assumes what they say of it.
-    pub(crate) fn refine(&mut self, value: Var) -> Var {
-        if self.facts.is_empty() { value } else { self.refine_within(value, REACH) }
-    }
-
-    fn refine_within(&mut self, mut value: Var, reach: u32) -> Var {
-        let node = loop {
-            if value.constant().is_some() {
-                return value;
-            }
-            if let Some(holds) = self.known(value.node) {
-                return truth(holds);
-            }
-            let node = self.nodes[value.node as usize];
-            match (node.op == Op::Select).then(|| self.known(node.operands[2])).flatten() {
-                Some(holds) => value = self.value(node.operands[usize::from(!holds)]),
-                None => break node,
-            }
-        };
-
-        let label = self.label;
-        // The inner nodes of these operations stand for exact values, of which no fact speaks.
-        let is_composite = matches!(
-            node.operation,
-            Operation::MulAdd | Operation::Midpoint | Operation::Powi | Operation::Powf | Operation::Reordered
-        );
-        let is_univariate = matches!(node.op, Op::Offset | Op::Reflect | Op::Scale | Op::Shrink | Op::Unary(_));
-        let inner = Var::at(node.operands[0]);
-        let may_descend = !is_composite || matches!(node.op, Op::Unary(Kind::Square | Kind::Powi | Kind::Powf));
-        if reach > 0 && is_univariate && may_descend {
-            let refined = self.refine_within(inner, reach - 1);
-            if refined.constant().is_none() && !refined.is(inner) {
-                self.label = node.label();
-                value = self.with_origin(value, |graph| graph.push(node.op, node.constant, [refined.node, 0, 0]));
-            }
-        }
-
-        self.label.operation = Operation::Branch;
-        for index in 0..self.facts.len() {
-            if let Fact { subject, claim: Claim::Obeys(restriction, other, gap) } = self.facts[index]
-                && subject == node.origin
-                && !self.assumes(value.node, restriction, other, gap.into())
-            {
-                let operands = [value.node, other, 0];
-                value = self.with_origin(value, |graph| graph.push(Op::Assume(restriction), gap.into(), operands));
-            }
-        }
-        self.label = label;
-        value
-    }
-
-    fn assumes(&self, mut node: u32, restriction: Restriction, other: u32, gap: f64) -> bool {
-        while let Node { op: Op::Assume(assumed), operands, constant, .. } = self.nodes[node as usize] {
-            if (assumed, operands[1], constant) == (restriction, other, gap) {
-                return true;
-            }
-            node = operands[0];
-        }
-        false
-    }
-
-    fn claim(&mut self, subject: Var, claim: Claim) {
-        if subject.constant().is_none() && self.facts.len() < MAX_FACTS {
-            self.facts.push(Fact { subject: self.origin(subject).node, claim });
-        }
-    }
-
-    /// Notes that a condition has the given truth, and what follows.
-    fn learn(&mut self, condition: Var, holds: bool, reach: u32) {
-        if condition.constant().is_some() || reach == 0 {
-            return;
-        }
-        self.claim(condition, Claim::Is(holds));
-        let node = self.nodes[condition.node as usize];
-        let [a, b, c] = node.operands.map(|operand| self.value(operand));
-        match node.op {
-            Op::Not => self.learn(a, !holds, reach),
-            Op::Select => {
-                for (arm, other, taken) in [(a, b, true), (b, a, false)] {
-                    if other.is(truth(!holds)) {
-                        self.learn(c, taken, reach - 1);
-                        self.learn(arm, holds, reach - 1);
-                    }
-                }
-            }
-            Op::IsNan if !holds => self.restrict(a, Restriction::Number, NONE),
-            Op::Compare(comparison) => {
-                if holds {
-                    for side in [a, b] {
-                        if self.bound(side).may_be_nan() {
-                            self.restrict(side, Restriction::Number, NONE);
-                        }
-                    }
-                }
-                match (comparison, holds) {
-                    (Comparison::Equal, true) => {
-                        self.order(a, b, false);
-                        self.order(b, a, false);
-                    }
-                    (Comparison::Equal, false) => self.distinguish(a, b),
-                    (_, true) => self.order(a, b, comparison == Comparison::Less),
-                    (_, false) => self.order(b, a, comparison == Comparison::LessOrEqual),
-                }
-            }
-            _ => {}
-        }
-    }
-
-    /// The values `a - b` and `b - a`, of which a comparison gives the signs.
-    fn differences(&mut self, a: Var, b: Var) -> [Var; 2] {
-        let (a, b) = (self.origin(a), self.origin(b));
-        [self.difference(a, b), self.difference(b, a)]
-    }
-
-    /// Notes that `a <= b`, or `a < b` if `strictly`, unless one is NaN.
-    fn order(&mut self, a: Var, b: Var, strictly: bool) {
-        self.restrict(a, Restriction::AtMost, b);
-        self.restrict(b, Restriction::AtLeast, a);
-        let [below, above] = self.differences(a, b);
-        for (difference, restriction) in [(below, Restriction::AtMost), (above, Restriction::AtLeast)] {
-            // With a zero on one side, the difference is the other side itself.
-            if !difference.is(self.origin(a)) && !difference.is(self.origin(b)) {
-                self.restrict(difference, restriction, Var::of(0.0));
-            }
-        }
-        if strictly {
-            self.distinguish(a, b);
-        }
-    }
-
-    /// Notes that `a != b`. A difference of distinct numbers is never zero.
-    fn distinguish(&mut self, a: Var, b: Var) {
-        for difference in self.differences(a, b) {
-            self.keep_outside(difference, 0.0);
-        }
-    }
-
-    /// The argument of a value that is an `abs`.
-    fn inside_abs(&self, value: Var) -> Option<Var> {
-        let node = self.nodes.get(value.node as usize)?;
-        (node.op == Op::Unary(Kind::Abs)).then_some(Var::at(node.operands[0]))
-    }
-
-    fn keep_outside(&mut self, value: Var, gap: f64) {
-        self.claim(value, Claim::Obeys(Restriction::Outside, 0, (gap as f32).next_down().max(0.0)));
-        if let Some(inner) = self.inside_abs(value) {
-            self.keep_outside(inner, gap);
-        }
-    }
-
-    fn restrict(&mut self, value: Var, restriction: Restriction, other: Var) {
-        let node = self.node(other);
-        self.claim(value, Claim::Obeys(restriction, node, 0.0));
-        match (self.inside_abs(value), restriction, other.constant()) {
-            (Some(inner), Restriction::AtMost, Some(limit)) => {
-                self.restrict(inner, Restriction::AtMost, other);
-                self.restrict(inner, Restriction::AtLeast, Var::of(-limit));
-            }
-            (Some(inner), Restriction::AtLeast, Some(limit)) if limit > 0.0 => self.keep_outside(inner, limit),
-            _ => {}
-        }
-    }
-
     /// The number of guards in force.
     pub(crate) fn depth(&self) -> usize {
         self.guards.len()
     }
 
-    /// Puts what follows under a condition.
-    pub(crate) fn enter(&mut self, condition: Var) {
+    /// Puts an arm of the innermost branch under its condition.
+    pub(crate) fn enter_arm(&mut self, condition: Var, returns: u32) {
+        self.enter(condition, self.scope.level, Some(returns));
+        self.scope.floor = self.depth();
+    }
+
+    /// Puts the rest of the innermost arm or function under a condition.
+    pub(crate) fn enter_rest(&mut self, condition: Var, level: u32) {
         if condition.constant() == Some(1.0) {
             return;
         }
+        let floor = self.scope.floor;
+        if let Some(row @ [first, _, ..]) = self.guards.get(floor..)
+            && (row.len() >= LONGEST_ROW || first.is_merged)
+        {
+            let mut merged = row.iter().fold(*first, |merged, guard| Guard {
+                level: merged.level.max(guard.level),
+                site: if guard.level > 0 { guard.site } else { merged.site },
+                has_run_opaque: merged.has_run_opaque || guard.has_run_opaque,
+                is_merged: true,
+                ..merged
+            });
+            let all = self.path(floor, 0, truth(true));
+            merged.condition = self.node(all);
+            self.guards.truncate(floor);
+            self.guards.push(merged);
+            self.facts.truncate(OLD_FACTS.max(merged.facts as usize));
+            self.claim(all, Claim::Is(true));
+        }
+        self.enter(condition, level, None);
+    }
+
+    fn enter(&mut self, condition: Var, level: u32, returns: Option<u32>) {
         if !self.guards.has_room(1) {
             return self.abandon(Operation::Capacity);
         }
-        let guard = Guard { condition: self.node(condition), facts: self.facts.len() as u32 };
-        self.guards.push(guard);
+        let (node, facts, site) = (self.node(condition), self.facts.len() as u32, self.label.site);
+        self.guards.push(Guard {
+            condition: node,
+            facts,
+            level,
+            returns,
+            site,
+            has_run_opaque: false,
+            is_merged: false,
+        });
+        self.note_speculation();
         self.learn(condition, true, REACH);
     }
 
     /// Lifts the guards beyond `depth`.
     pub(crate) fn leave(&mut self, depth: usize) {
-        if let Some(guard) = self.guards.get(depth) {
-            self.facts.truncate(guard.facts as usize);
+        if let Some(&Guard { facts, .. }) = self.guards.get(depth) {
+            self.suspect_from(depth);
+            self.facts.truncate(facts as usize);
             self.guards.truncate(depth);
+            self.note_speculation();
         }
     }
 
-    /// `last`, and all the guards beyond `depth`. Each means something only where those before hold.
-    pub(crate) fn path(&mut self, depth: usize, last: Var) -> Var {
-        (depth..self.guards.len()).rev().fold(last, |inner, index| {
-            let condition = self.value(self.guards[index].condition);
-            if inner.is(truth(true)) { condition } else { self.select(condition, inner, truth(false)) }
+    /// Lifts the guard of an arm that is the only one to get to its end, and those after it, and puts
+    /// the rest of the code round the branch under them again. `level` is that of the arm's own guard.
+    pub(crate) fn continue_from(&mut self, depth: usize, level: u32) {
+        let (count, mut kept) = (self.depth().saturating_sub(depth), [None; LONGEST_ROW + 2]);
+        for (index, guard) in self.guards[self.depth() - count..].iter().enumerate() {
+            kept[index] = Some((guard.condition, if index == 0 { level } else { guard.level }, guard.site));
+        }
+        self.leave(depth);
+        let own = self.label.site;
+        for (condition, level, site) in kept.into_iter().flatten() {
+            self.label.site = site;
+            self.enter_rest(self.value(condition), level);
+        }
+        self.label.site = own;
+    }
+
+    /// `last`, and the guards beyond `depth` that have at least a level.
+    pub(crate) fn path(&mut self, depth: usize, level: u32, last: Var) -> Var {
+        (depth..self.depth()).rev().fold(last, |inner, index| match self.guards[index] {
+            guard if guard.level >= level => self.both(self.value(guard.condition), inner),
+            _ => inner,
         })
     }
 
-    /// What a place holds after `new` is assigned to it under the guards beyond `depth`.
-    pub(crate) fn overwrite(&mut self, depth: usize, old: Var, new: Var) -> Var {
-        let new = self.refine(new);
-        self.overwrite_from(depth, old, new)
+    /// Whether a guard in force matters to what was declared at a level.
+    pub(crate) fn is_guarded_above(&self, level: u32) -> bool {
+        self.guards.iter().any(|guard| guard.level > level)
     }
 
-    fn overwrite_from(&mut self, depth: usize, old: Var, new: Var) -> Var {
-        let Some(guard) = self.guards.get(depth) else { return new };
-        let condition = self.value(guard.condition);
+    /// What a place declared at `level` holds after `new` is assigned to it.
+    pub(crate) fn overwrite(&mut self, level: u32, old: Var, new: Var) -> Var {
+        let new = self.refine(new);
+        self.overwrite_under(0..self.depth(), level, old, new)
+    }
+
+    /// A function's result after it returns `new`. The points that have not returned yet may take any
+    /// value, so the arms in which nothing else has returned need no selection.
+    pub(crate) fn overwrite_result(&mut self, old: Var, new: Var) -> Var {
+        let needed = self.guards.iter().rposition(|guard| guard.level > 0 && guard.returns != Some(self.returns));
+        let new = self.refine(new);
+        self.overwrite_under(0..needed.map_or(0, |last| last + 1), self.scope.function - 1, old, new)
+    }
+
+    fn overwrite_under(&mut self, mut guards: core::ops::Range<usize>, level: u32, old: Var, new: Var) -> Var {
+        let Some(index) = guards.find(|&index| self.guards[index].level > level) else { return new };
+        let condition = self.value(self.guards[index].condition);
         let opposite = self.not(condition);
         // Take an earlier selection on the same condition apart, so that assignments in both arms
         // leave nothing of the value before them.
@@ -363,7 +171,7 @@ impl Graph<'_> {
             }
             _ => (old, old),
         };
-        let inside = self.overwrite_from(depth + 1, inside, new);
+        let inside = self.overwrite_under(guards, level, inside, new);
         self.select(condition, inside, outside)
     }
 
@@ -373,11 +181,12 @@ impl Graph<'_> {
         self.fail_if(never);
     }
 
-    /// Records that the function panics where the guards and `condition` hold.
+    /// Records that the function panics at the points that get here and meet a condition.
     pub(crate) fn fail_if(&mut self, condition: Var) {
         if condition.constant() != Some(0.0) {
-            let path = self.path(0, condition);
-            self.failures = self.apply(Op::Fail, 0.0, [Var::at(self.failures), path, NONE]).node;
+            let path = self.path(0, 0, condition);
+            let path = self.both(self.paths.reached, path);
+            self.failures = self.apply(Op::Fail, 0.0, [Var::at(self.failures), path, Var::NEVER]).node;
         }
     }
 }

@@ -5,15 +5,23 @@
 //! as straight-line code, repeated subexpressions fall together, and the rules learn every value's
 //! last use before they compute any row.
 
+mod budget;
+mod facts;
 mod graph;
 mod guard;
+mod logic;
 mod operations;
+mod paths;
+mod point;
 mod rewrite;
+pub(crate) mod unwind;
 
 pub use graph::Var;
 pub(crate) use graph::{Graph, Node};
-pub(crate) use guard::truth;
+pub(crate) use guard::Scope;
+pub(crate) use logic::truth;
 pub use operations::{Scalar, Truth};
+pub(crate) use paths::{Site, Sites};
 
 use core::cell::RefCell;
 

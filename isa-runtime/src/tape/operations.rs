@@ -16,35 +16,42 @@ pub struct Truth(pub(crate) Var);
     note = "integers cannot depend on the variables, and structs and vector types of variables are not supported yet; use `f64`s, arrays or tuples"
 )]
 pub trait Scalar {
-    /// The value.
-    fn var(&self) -> Var;
+    /// Whether it is a reference, on which a trait's method comes before `f64`'s own.
+    const IS_REFERENCE: bool = false;
+
+    /// The value. This is no method, so that it cannot clash with one of the user's.
+    fn var(this: &Self) -> Var;
 }
 
 impl Scalar for Var {
     #[inline(always)]
-    fn var(&self) -> Var {
-        *self
+    fn var(this: &Self) -> Var {
+        *this
     }
 }
 
 impl Scalar for f64 {
     #[inline(always)]
-    fn var(&self) -> Var {
-        Var::of(*self)
+    fn var(this: &Self) -> Var {
+        Var::of(*this)
     }
 }
 
 impl<T: Scalar> Scalar for &T {
+    const IS_REFERENCE: bool = true;
+
     #[inline(always)]
-    fn var(&self) -> Var {
-        T::var(self)
+    fn var(this: &Self) -> Var {
+        T::var(this)
     }
 }
 
 impl<T: Scalar> Scalar for &mut T {
+    const IS_REFERENCE: bool = true;
+
     #[inline(always)]
-    fn var(&self) -> Var {
-        T::var(self)
+    fn var(this: &Self) -> Var {
+        T::var(this)
     }
 }
 
@@ -56,6 +63,34 @@ impl<'a> Tape<'a> {
         let mut graph = self.0.borrow_mut();
         graph.label = Undefined::here(operation);
         graph
+    }
+
+    /// Counts a turn of a loop or a call of a closure, and tells whether the recording is abandoned.
+    /// The code then makes for the end of the function, and is thrown out of it if that takes long.
+    #[inline]
+    #[track_caller]
+    pub fn turn(&self) -> bool {
+        let mut graph = self.0.borrow_mut();
+        if graph.paths.runs > 1 || graph.is_speculative() {
+            graph.budget.spend(1);
+        }
+        (graph.budget.is_spent() || graph.abandoned.is_some()) && graph.wind_up(Undefined::here(Operation::Work))
+    }
+}
+
+/// The turns and calls that an abandoned recording may still take.
+const MAX_OVERRUN: u32 = 100_000;
+
+impl Graph<'_> {
+    #[cold]
+    fn wind_up(&mut self, cause: Undefined) -> bool {
+        self.abandoned.get_or_insert(cause);
+        self.note_speculation();
+        self.budget.overrun = self.budget.overrun.saturating_add(1);
+        if self.budget.overrun > MAX_OVERRUN {
+            super::unwind::escape();
+        }
+        true
     }
 }
 
@@ -70,9 +105,11 @@ macro_rules! operations {
                 #[inline(never)]
                 #[track_caller]
                 fn record(tape: &Tape<'_> $(, $operand: Var)*) -> Var {
-                    tape.at(Operation::$operation).guarded([$($operand),*], #[inline(always)] |$graph, [$($operand),*]| $build)
+                    let $graph = &mut *tape.at(Operation::$operation);
+                    $(let $operand = $graph.refine($operand);)*
+                    $build
                 }
-                $wrap(record(self $(, $operand.var())*))
+                $wrap(record(self $(, Scalar::var(&$operand))*))
             }
         )*}
     };
@@ -99,6 +136,7 @@ operations! { core::convert::identity => Var;
     rem Rem |graph, a, b| graph.remainder(false, a, b);
     neg Neg |graph, a| graph.neg(a);
     powf Powf |graph, a, b| graph.powf(a, b);
+    powf_of_data Powf |graph, a, b| graph.powf_of_data(a, b);
     log Log |graph, a, b| graph.log(a, b);
     atan2 Atan2 |graph, a, b| graph.atan2(a, b);
     hypot Hypot |graph, a, b| graph.hypot(a, b);
@@ -184,6 +222,9 @@ impl Tape<'_> {
         let mut sum = Var::of(-0.0);
         for term in terms {
             sum = self.add(sum, term);
+            if self.turn() {
+                break;
+            }
         }
         sum
     }
@@ -193,6 +234,9 @@ impl Tape<'_> {
         let mut product = Var::of(1.0);
         for factor in factors {
             product = self.mul(product, factor);
+            if self.turn() {
+                break;
+            }
         }
         product
     }

@@ -66,7 +66,8 @@ impl Graph<'_> {
     pub(super) fn sub(&mut self, a: Var, b: Var) -> Var {
         match (a.constant(), b.constant()) {
             (_, Some(y)) => self.add(a, Var::of(-y)),
-            (Some(0.0), None) => self.neg(b),
+            // `0.0 - b` is not `-b` where `b` is 0.0.
+            (Some(x), None) if x.to_bits() == (-0.0f64).to_bits() => self.neg(b),
             (Some(x), None) if x.is_finite() => self.with_constant(Op::Reflect, b, x),
             _ => self.with_both(Op::Sub, a, b),
         }
@@ -182,6 +183,18 @@ impl Graph<'_> {
         self.binary(Binary::Pow, a, b, lender)
     }
 
+    /// `powf` with a constant operand that the compiler may know at one call and not at the next.
+    /// It rewrites some powers if it does, so two such calls need not give the same `f64`.
+    pub(super) fn powf_of_data(&mut self, a: Var, b: Var) -> Var {
+        if matches!(b.constant(), Some(2.0 | 0.5 | -1.0)) || (a.constant().is_some() && b.constant().is_none()) {
+            self.variants += 1;
+            self.variant = self.variants + 1;
+        }
+        let power = self.powf(a, b);
+        self.variant = 0;
+        power
+    }
+
     /// `std` divides the two logarithms.
     pub(super) fn log(&mut self, a: Var, base: Var) -> Var {
         let (numerator, denominator) = (self.atom(Kind::Ln, a, 0.0), self.atom(Kind::Ln, base, 0.0));
@@ -219,11 +232,18 @@ impl Graph<'_> {
     /// `max` if `greatest`, and else `min`.
     pub(super) fn extreme(&mut self, greatest: bool, a: Var, b: Var) -> Var {
         let (kind, binary) = if greatest { (Kind::Max, Binary::Max) } else { (Kind::Min, Binary::Min) };
-        let (a, b) = if a.constant().is_some() { (b, a) } else { (a, b) };
+        let is_swapped = a.constant().is_some();
+        let (a, b) = if is_swapped { (b, a) } else { (a, b) };
         match (a.constant(), b.constant()) {
             (Some(x), _) if x.is_nan() => b,
             (_, Some(level)) if level.is_nan() => a,
-            (_, Some(level)) => self.atom(kind, a, level),
+            (_, Some(level)) => {
+                // Of two zeros, the order of the operands decides which is returned.
+                self.variant = u32::from(is_swapped && level == 0.0);
+                let extreme = self.atom(kind, a, level);
+                self.variant = 0;
+                extreme
+            }
             _ => {
                 let difference = self.sub(a, b);
                 let excess = self.atom(if greatest { Kind::AtLeast } else { Kind::AtMost }, difference, 0.0);
@@ -274,8 +294,13 @@ impl Graph<'_> {
 
     /// An exact product and a rounded sum are the fused result.
     pub(super) fn mul_add(&mut self, a: Var, factor: Var, term: Var) -> Var {
+        // The exact product has a label of its own, so that no rounded value shares its node.
+        self.label.operation = Operation::Fused;
         let product = self.times(a, factor);
-        self.add(product, term)
+        self.label.operation = Operation::MulAdd;
+        let sum = self.add(product, term);
+        // Unlike a sum of two `f64`s, this one can underflow to `-0.0`. The bound of a product knows that.
+        if sum.constant().is_some() { sum } else { self.with_constant(Op::Scale, sum, 1.0) }
     }
 
     /// An exact sum and a rounded half are the result.

@@ -1,0 +1,53 @@
+//! Powers of constants, which the function and its companion need not compute alike. The runtime's
+//! `companion/power.rs` explains why.
+//!
+//! Such a constant keeps its code. It also gets a second code, for a `Constant` of all its possible
+//! values, which takes the place of the first where it meets the variables.
+
+use super::{Doubt, Lowerer, Value};
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::quote;
+
+impl Lowerer<'_> {
+    /// The second code of a method call on constants, if it is a power.
+    pub(super) fn power(&mut self, method: &Ident, base: &Value, arguments: &[Value]) -> Option<TokenStream> {
+        let ([exponent], true) = (arguments, method == "powi" || method == "powf") else { return None };
+        self.pass.doubts.insert(Doubt::Constants);
+        let runtime = self.runtime(method.span());
+        Some(quote!(#runtime::Constant::#method(&(#base), #exponent)))
+    }
+
+    /// The second code of `+`, `-`, `*` or `/` on constants, if one of them has one.
+    pub(super) fn arithmetic_power(&self, left: &Value, op: &syn::BinOp, right: &Value) -> Option<TokenStream> {
+        use syn::BinOp::{Add, Div, Mul, Sub};
+        left.power.as_ref().or(right.power.as_ref()).filter(|_| matches!(op, Add(_) | Sub(_) | Mul(_) | Div(_)))?;
+        let runtime = self.runtime(Span::call_site());
+        let [left, right] =
+            [left, right].map(|it| it.power.clone().unwrap_or_else(|| quote!(#runtime::Constant::of(#it))));
+        Some(quote!((#left #op #right)))
+    }
+
+    /// A value's code as an operand of an arithmetic operator or a comparison on variables.
+    pub(super) fn operand(&mut self, value: &Value) -> TokenStream {
+        let Some(power) = &value.power else { return value.code.clone() };
+        self.use_powers(power.clone());
+        self.pass.nodes += 3;
+        let tape = &self.tape;
+        quote!(#tape.constant(#power))
+    }
+
+    /// Notes that the bindings whose second values some code names need those.
+    pub(super) fn use_powers(&mut self, code: TokenStream) {
+        for token in code {
+            match token {
+                proc_macro2::TokenTree::Group(group) => self.use_powers(group.stream()),
+                proc_macro2::TokenTree::Ident(name) => {
+                    if let Some(id) = name.to_string().strip_prefix("__power").and_then(|id| id.parse::<usize>().ok()) {
+                        self.pass.changed |= !std::mem::replace(&mut self.bindings[id].needs_power, true);
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Assignments to variables, which reach only the points that get to them.
+
+use super::types::is_own;
+use super::{Elements, Merge, Probe};
+use crate::tape::{Tape, Var};
+use crate::undefined::Operation;
+
+impl Tape<'_> {
+    /// `*place = value`, where the place is reached from a binding of type `Root` declared at `level`.
+    #[inline]
+    #[track_caller]
+    pub fn assign_in<Root: ?Sized, T: Merge>(&self, _: Probe<Root>, level: u32, value: T, place: &mut T) {
+        if self.0.borrow().depth() == 0 {
+            *place = value;
+        } else {
+            self.overwrite(value, place, if is_own::<Root>() { level } else { 0 });
+        }
+    }
+
+    /// `*place = value`, wherever the place was declared.
+    #[inline]
+    #[track_caller]
+    fn assign<T: Merge>(&self, value: T, place: &mut T) {
+        self.assign_in(super::probe::<()>(None), 0, value, place);
+    }
+
+    #[track_caller]
+    fn overwrite<T: Merge>(&self, mut value: T, place: &mut T, level: u32) {
+        let mut graph = self.at(Operation::Branch);
+        if !graph.is_guarded_above(level) {
+            *place = value;
+        } else if !place.merge(&mut value, &mut |old, new| graph.overwrite(level, old, new)) {
+            graph.change(level);
+            *place = value;
+        }
+    }
+
+    /// `mem::swap`.
+    #[track_caller]
+    pub fn swap<T: Merge>(&self, a: &mut T, b: &mut T) {
+        let first = a.clone();
+        self.assign(b.clone(), a);
+        self.assign(first, b);
+    }
+}
+
+/// The methods of a slice that only assign to its items. As methods, they evaluate their receiver
+/// and arguments in the same order as those that they stand for.
+#[allow(missing_docs, reason = "each is the method of its name")]
+pub trait Overwrite<T> {
+    fn __fill(&mut self, value: T, tape: &Tape<'_>);
+    fn __swap(&mut self, i: usize, j: usize, tape: &Tape<'_>);
+    fn __copy_from_slice(&mut self, values: &(impl Elements + ?Sized), tape: &Tape<'_>)
+    where
+        T: From<Var>;
+}
+
+impl<T: Merge> Overwrite<T> for [T] {
+    #[track_caller]
+    fn __fill(&mut self, value: T, tape: &Tape<'_>) {
+        for place in self {
+            tape.assign(value.clone(), place);
+        }
+    }
+
+    #[track_caller]
+    fn __swap(&mut self, i: usize, j: usize, tape: &Tape<'_>) {
+        let (first, second) = (self[i].clone(), self[j].clone());
+        tape.assign(second, &mut self[i]);
+        tape.assign(first, &mut self[j]);
+    }
+
+    #[track_caller]
+    fn __copy_from_slice(&mut self, values: &(impl Elements + ?Sized), tape: &Tape<'_>)
+    where
+        T: From<Var>,
+    {
+        let values = values.elements();
+        assert_eq!(self.len(), values.as_ref().len(), "the slices differ in length");
+        for (place, &value) in self.iter_mut().zip(values.as_ref()) {
+            tape.assign(value.into(), place);
+        }
+    }
+}
+
+/// Compiles only if the two are the same function.
+pub fn same_function<F>(_written: F, _meant: F) {}

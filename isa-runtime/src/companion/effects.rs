@@ -1,0 +1,114 @@
+//! What a statement may do beside computing variables.
+//!
+//! The macro lists what a statement's constant code is given, and the types settle what that code
+//! can do. A change to something that outlives a joined arm splits the branch. Code that the macro
+//! cannot see is *opaque*: it may also use a cell or a static.
+
+use super::types::{Probe, is_inert, is_of_num_traits, is_self_contained, is_sequence, names_mutable_reference};
+use super::verify::Doubt;
+use crate::tape::Tape;
+
+/// The effects of one statement.
+#[derive(Clone, Copy)]
+#[must_use]
+pub struct Effects {
+    is_opaque: bool,
+    /// The lowest level of anything that it changes.
+    level: u32,
+}
+
+impl Effects {
+    /// The level of nothing at all.
+    pub const NOWHERE: u32 = u32::MAX;
+    /// No effect.
+    pub const NONE: Self = Self { is_opaque: false, level: Self::NOWHERE };
+
+    /// It runs opaque code.
+    #[inline]
+    pub fn opaque(self) -> Self {
+        Self { is_opaque: true, ..self }
+    }
+
+    /// It changes something declared at a level.
+    #[inline]
+    pub fn changes(self, level: u32) -> Self {
+        Self { level: self.level.min(level), ..self }
+    }
+
+    /// It hands a value to code that may change what the value borrows from a level.
+    #[inline]
+    pub fn lends<T: ?Sized>(self, _: Probe<T>, level: u32) -> Self {
+        if is_self_contained::<T>() { self } else { self.changes(level) }
+    }
+
+    /// It applies one of `std`'s operators or methods to a value that may borrow from a level.
+    #[inline]
+    pub fn uses<T: ?Sized>(self, probe: Probe<T>, level: u32) -> Self {
+        if is_inert::<T>(false) { self } else { self.opaque().lends(probe, level) }
+    }
+
+    /// As `uses`, for a method such as `len`, in which a sequence does nothing with its items.
+    #[inline]
+    pub fn views<T: ?Sized>(self, probe: Probe<T>, level: u32) -> Self {
+        if is_sequence::<T>() { self } else { self.uses(probe, level) }
+    }
+
+    /// It calls a method on a binding that is declared at a level, and is not `mut` itself.
+    #[inline]
+    pub fn reborrows<T: ?Sized>(self, _: Probe<T>, level: u32) -> Self {
+        if names_mutable_reference::<T>() { self.changes(level) } else { self }
+    }
+
+    /// As `uses`, for a `&mut` to the value.
+    #[inline]
+    pub fn uses_mutably<T: ?Sized>(self, _: Probe<T>, level: u32) -> Self {
+        if is_inert::<T>(true) { self } else { self.opaque().changes(level) }
+    }
+
+    /// It moves a value, which may then be dropped.
+    #[inline]
+    pub fn moves<T: ?Sized>(self, probe: Probe<T>, level: u32) -> Self {
+        if core::mem::needs_drop::<T>() { self.uses(probe, level) } else { self }
+    }
+
+    /// It indexes a value.
+    #[inline]
+    pub fn indexes<T: ?Sized>(self, _: Probe<T>) -> Self {
+        if is_sequence::<T>() { self } else { self.opaque() }
+    }
+}
+
+impl Tape<'_> {
+    /// Whether effects can matter here.
+    #[inline]
+    #[must_use]
+    pub fn is_watching(&self) -> bool {
+        let graph = self.0.borrow();
+        graph.paths.suspects.ended > graph.paths.suspects.observed || graph.is_guarded_above(0)
+    }
+
+    /// Notes that effects happen here.
+    pub fn cause(&self, effects: Effects) {
+        let mut graph = self.0.borrow_mut();
+        graph.change(effects.level);
+        if effects.is_opaque {
+            graph.run_opaque();
+        }
+    }
+
+    /// Notes whether the function has made a value that may hold a cell.
+    #[inline]
+    pub fn note_cell(&self, may_hold_cell: bool) {
+        self.0.borrow_mut().paths.has_cell |= may_hold_cell;
+    }
+
+    /// A function of a float parameter, such as `T::zero`, that is about to be called on constants.
+    #[inline]
+    pub fn float_function<F>(&self, function: F) -> F {
+        if !is_of_num_traits::<F>() {
+            self.cause(Effects::NONE.opaque());
+            self.doubt(Doubt::CONSTANTS);
+        }
+        function
+    }
+}

@@ -1,0 +1,104 @@
+//! The values that the arms of a branch, or the runs of a function, may give differently.
+
+use crate::tape::{Truth, Var};
+
+/// An arrangement of variables.
+#[diagnostic::on_unimplemented(
+    message = "a `{Self}` cannot depend on a branch on the variables",
+    note = "only `f64`s, `bool`s, and arrays, tuples and `Vec`s of them can be joined"
+)]
+pub trait Merge: Clone {
+    /// The value of a path that is not taken.
+    fn never() -> Self;
+    /// Replaces each part.
+    fn map_parts(&mut self, change: &mut dyn FnMut(Var) -> Var);
+    /// Combines each part with its counterpart, and tells whether the arrangements agree.
+    fn merge(&mut self, other: &mut Self, combine: &mut dyn FnMut(Var, Var) -> Var) -> bool;
+
+    /// Whether it is the value of a path that is not taken.
+    fn is_never(&mut self) -> bool {
+        let mut is_never = None;
+        self.map_parts(&mut |part| {
+            is_never = Some(is_never != Some(false) && part.is(Var::NEVER));
+            part
+        });
+        is_never == Some(true)
+    }
+}
+
+impl Merge for Var {
+    fn never() -> Self {
+        Self::NEVER
+    }
+    fn map_parts(&mut self, change: &mut dyn FnMut(Var) -> Var) {
+        *self = change(*self);
+    }
+    fn merge(&mut self, other: &mut Self, combine: &mut dyn FnMut(Var, Var) -> Var) -> bool {
+        *self = combine(*self, *other);
+        true
+    }
+}
+
+impl Merge for Truth {
+    fn never() -> Self {
+        Self(Var::NEVER)
+    }
+    fn map_parts(&mut self, change: &mut dyn FnMut(Var) -> Var) {
+        self.0.map_parts(change);
+    }
+    fn merge(&mut self, other: &mut Self, combine: &mut dyn FnMut(Var, Var) -> Var) -> bool {
+        self.0.merge(&mut other.0, combine)
+    }
+}
+
+fn merge_all<T: Merge>(items: &mut [T], others: &mut [T], combine: &mut dyn FnMut(Var, Var) -> Var) -> bool {
+    items.len() == others.len() && items.iter_mut().zip(others).all(|(item, other)| item.merge(other, combine))
+}
+
+impl<T: Merge, const K: usize> Merge for [T; K] {
+    fn never() -> Self {
+        core::array::from_fn(|_| T::never())
+    }
+    fn map_parts(&mut self, change: &mut dyn FnMut(Var) -> Var) {
+        self.iter_mut().for_each(|item| item.map_parts(change));
+    }
+    fn merge(&mut self, other: &mut Self, combine: &mut dyn FnMut(Var, Var) -> Var) -> bool {
+        merge_all(self, other, combine)
+    }
+}
+
+#[cfg(feature = "std")]
+impl<T: Merge> Merge for std::vec::Vec<T> {
+    /// It has one item, so that as a result it has a model to say why it is no more.
+    fn never() -> Self {
+        std::vec![T::never()]
+    }
+    fn map_parts(&mut self, change: &mut dyn FnMut(Var) -> Var) {
+        self.iter_mut().for_each(|item| item.map_parts(change));
+    }
+    fn merge(&mut self, other: &mut Self, combine: &mut dyn FnMut(Var, Var) -> Var) -> bool {
+        if self.is_never() {
+            self.clone_from(other);
+            return true;
+        }
+        other.is_never() || merge_all(self, other, combine)
+    }
+}
+
+macro_rules! tuple {
+    ($($item:ident $index:tt)*) => {
+        #[allow(unused_variables, clippy::unused_unit, reason = "the empty tuple")]
+        impl<$($item: Merge),*> Merge for ($($item,)*) {
+            fn never() -> Self {
+                ($($item::never(),)*)
+            }
+            fn map_parts(&mut self, change: &mut dyn FnMut(Var) -> Var) {
+                $(self.$index.map_parts(change);)*
+            }
+            fn merge(&mut self, other: &mut Self, combine: &mut dyn FnMut(Var, Var) -> Var) -> bool {
+                true $(&& self.$index.merge(&mut other.$index, combine))*
+            }
+        }
+    };
+}
+crate::for_each_tuple!(tuple);

@@ -1,0 +1,118 @@
+//! Powers of constants.
+//!
+//! The compiler may fold or rewrite such a power in the function and not in its companion, or the
+//! other way round, and the two can differ by hundreds of ulps. So where one meets the variables, it
+//! stands for every value that it may get.
+
+use crate::bound::Op;
+use crate::interval::Interval;
+use crate::tape::{Scalar, Tape, Var};
+use crate::undefined::Operation;
+use core::hint::black_box;
+use core::ops::{Add, Div, Mul, Neg, Sub};
+
+/// The least and the greatest `f64` that a constant may be. Both are NaN if it may be NaN.
+#[derive(Clone, Copy)]
+pub struct Constant(f64, f64);
+
+/// The `pow` that the function calls, and that the compiler folds with.
+fn pow(base: f64, exponent: f64) -> f64 {
+    #[cfg(feature = "std")]
+    return black_box(base).powf(black_box(exponent));
+    #[cfg(not(feature = "std"))]
+    libm::pow(base, exponent)
+}
+
+impl Constant {
+    /// A constant that has just one value.
+    #[inline]
+    pub fn of(value: impl Scalar) -> Self {
+        let value = Scalar::var(&value).constant().unwrap_or(f64::NAN);
+        Self(value, value)
+    }
+
+    fn or(self, value: f64) -> Self {
+        if value.is_nan() || self.0.is_nan() {
+            return Self(f64::NAN, f64::NAN);
+        }
+        Self(core::cmp::min_by(self.0, value, f64::total_cmp), core::cmp::max_by(self.1, value, f64::total_cmp))
+    }
+
+    /// `powi` squares and multiplies, unless it is folded.
+    pub fn powi(base: impl Scalar, exponent: i32) -> Self {
+        let base = Self::of(base).0;
+        let (mut square, mut bits, mut power) = (black_box(base), exponent.unsigned_abs(), 1.0);
+        while bits != 0 {
+            power *= if bits & 1 == 1 { square } else { 1.0 };
+            (square, bits) = (square * square, bits >> 1);
+        }
+        Self::of(if exponent < 0 { 1.0 / power } else { power }).or(pow(base, exponent.into()))
+    }
+
+    /// `powf`, and what the compiler makes of it if it knows just one operand.
+    pub fn powf(base: impl Scalar, exponent: impl Scalar) -> Self {
+        let (base, exponent) = (Self::of(base).0, Self::of(exponent).0);
+        let power = Self::of(pow(base, exponent));
+        let power = match exponent {
+            2.0 => power.or(base * base),
+            -1.0 => power.or(1.0 / base),
+            0.5 if base > 0.0 => power.or(libm::sqrt(base)),
+            _ => power,
+        };
+        match libm::frexp(base) {
+            #[cfg(feature = "std")]
+            (0.5, size) if size != 1 => power.or(black_box(f64::from(size - 1) * exponent).exp2()),
+            // There it becomes `exp10`.
+            _ if base == 10.0 && cfg!(target_vendor = "apple") => {
+                let Interval { lo, hi } = Interval::from(power.0).padded(crate::atom::LIBRARY_ERROR, 0.0);
+                power.or(lo).or(hi)
+            }
+            _ => power,
+        }
+    }
+
+    /// Rounding is monotonic, so an operation is at its extremes where its operands are.
+    fn corners(self, other: Self, operation: fn(f64, f64) -> f64) -> Self {
+        let first = Self::of(operation(self.0, other.0));
+        first.or(operation(self.0, other.1)).or(operation(self.1, other.0)).or(operation(self.1, other.1))
+    }
+}
+
+macro_rules! operators {
+    ($($trait:ident $method:ident)*) => {$(
+        impl $trait for Constant {
+            type Output = Self;
+            fn $method(self, other: Self) -> Self {
+                self.corners(other, f64::$method)
+            }
+        }
+    )*};
+}
+operators!(Add add Sub sub Mul mul);
+
+impl Div for Constant {
+    type Output = Self;
+    fn div(self, other: Self) -> Self {
+        let quotient = self.corners(other, f64::div);
+        let holds_pole = other.0.is_sign_negative() && other.1.is_sign_positive();
+        if holds_pole { quotient.or(f64::NEG_INFINITY).or(f64::INFINITY) } else { quotient }
+    }
+}
+
+impl Neg for Constant {
+    type Output = Self;
+    fn neg(self) -> Self {
+        Self(-self.1, -self.0)
+    }
+}
+
+impl Tape<'_> {
+    /// A constant as an operand.
+    #[track_caller]
+    pub fn constant(&self, Constant(lo, hi): Constant) -> Var {
+        if lo.to_bits() == hi.to_bits() || lo.is_nan() {
+            return Var::of(lo);
+        }
+        self.at(Operation::Powf).apply(Op::Between, 0.0, [Var::of(lo), Var::of(hi), Var::NEVER])
+    }
+}

@@ -1,0 +1,216 @@
+//! What the macro cannot see and the compiler can: the types of the user's constants.
+//!
+//! A question that a trait answers is put to a [`Probe`]. Method lookup takes the first impl whose
+//! bounds hold, on the way through `Deref`. That needs the type to be known where it is asked, and
+//! learns nothing of a type parameter. So the other questions are put to the type's name, which is
+//! there for any type once it is compiled. Its form is not promised, and a name that is not
+//! recognised gets the cautious answer.
+
+use crate::tape::{Truth, Var};
+use core::any::type_name;
+use core::marker::PhantomData;
+use core::ops::Deref;
+use core::panic::{RefUnwindSafe, UnwindSafe};
+
+/// Stands for the type `T`.
+pub struct Probe<T: ?Sized>(Second<T>);
+pub struct Second<T: ?Sized>(Last<T>);
+pub struct Last<T: ?Sized>(PhantomData<fn(&T)>);
+
+/// The probe of a value's type. The value is named in code that is never reached, and so not borrowed.
+#[inline(always)]
+pub fn probe<T: ?Sized>(_: Option<&T>) -> Probe<T> {
+    Probe(Second(Last(PhantomData)))
+}
+
+impl<T: ?Sized> Deref for Probe<T> {
+    type Target = Second<T>;
+    fn deref(&self) -> &Second<T> {
+        &self.0
+    }
+}
+
+impl<T: ?Sized> Deref for Second<T> {
+    type Target = Last<T>;
+    fn deref(&self) -> &Last<T> {
+        &self.0
+    }
+}
+
+impl<T: Clone> Probe<T> {
+    /// How to copy a `T`, if it can be.
+    pub fn copier(&self) -> Option<fn(&T) -> T> {
+        Some(T::clone)
+    }
+}
+
+impl<T: RefUnwindSafe + ?Sized> Probe<T> {
+    /// Whether a `T` is not known to be free of cells.
+    pub fn may_hold_cell(&self) -> bool {
+        names_cell::<T>()
+    }
+}
+
+impl<T: RefUnwindSafe + ?Sized> Probe<&T> {
+    /// Whether a `T` is known to refer to a cell.
+    pub fn refers_to_cell(&self) -> bool {
+        false
+    }
+}
+
+/// Only a cell of its own gives a type this trait without the other. A trait object or a type
+/// parameter has neither.
+impl<T: UnwindSafe + ?Sized> Second<&T> {
+    pub fn refers_to_cell(&self) -> bool {
+        true
+    }
+}
+
+impl<T> Last<T> {
+    pub fn copier(&self) -> Option<fn(&T) -> T> {
+        None
+    }
+}
+
+impl<T: ?Sized> Last<T> {
+    pub fn may_hold_cell(&self) -> bool {
+        true
+    }
+
+    pub fn refers_to_cell(&self) -> bool {
+        false
+    }
+
+    /// Whether the name of a `T` shows a cell.
+    pub fn names_cell(&self) -> bool {
+        names_cell::<T>()
+    }
+}
+
+/// Whether a type's own name shows a cell, a lock or an atomic.
+pub(super) fn names_cell<T: ?Sized>() -> bool {
+    words(type_name::<T>())
+        .any(|word| ["core::cell::", "core::sync::", "std::sync::"].iter().any(|it| word.starts_with(it)))
+}
+
+fn words(name: &str) -> impl Iterator<Item = &str> {
+    name.split(|c: char| !(c.is_alphanumeric() || c == '_' || c == ':')).filter(|word| !word.is_empty())
+}
+
+#[inline(always)]
+fn is_primitive(word: &str) -> bool {
+    matches!(word, "f64" | "f32" | "bool" | "char" | "str")
+        || matches!(word, "usize" | "u8" | "u16" | "u32" | "u64" | "u128")
+        || matches!(word, "isize" | "i8" | "i16" | "i32" | "i64" | "i128")
+        || word == type_name::<Var>()
+        || word == type_name::<Truth>()
+}
+
+const CONTAINERS: [&str; 3] = ["alloc::vec::Vec", "core::option::Option", "alloc::string::String"];
+const ITERATORS: [&str; 7] = [
+    "core::ops::range::",
+    "core::slice::iter::",
+    "core::array::iter::",
+    "core::iter::adapters::",
+    "core::iter::sources::",
+    "alloc::vec::into_iter::",
+    "alloc::boxed::Box",
+];
+
+fn is_iterator(name: &str) -> bool {
+    ITERATORS.iter().any(|start| name.starts_with(start))
+}
+
+/// Whether a type is made of numbers, references and `std`'s sequences alone.
+fn is_std(name: &str) -> bool {
+    words(name).all(|word| {
+        is_primitive(word)
+            || matches!(word, "mut" | "_")
+            || word.bytes().all(|byte| byte.is_ascii_digit())
+            || CONTAINERS.contains(&word)
+            || is_iterator(word)
+    })
+}
+
+/// Whether `std`'s operators, sequence methods and `for` loops run none of the user's code on a
+/// value, and change nothing outside it. `is_lent` stands for a `&mut` before the type.
+#[inline]
+pub(super) fn is_inert<T: ?Sized>(is_lent: bool) -> bool {
+    fn inspect(name: &str, is_lent: bool) -> bool {
+        let mut lent = name.split("&mut ").skip(usize::from(!is_lent));
+        is_std(name) && !lent.any(|rest| is_iterator(rest))
+    }
+    is_primitive(type_name::<T>().trim_start_matches('&')) || inspect(type_name::<T>(), is_lent)
+}
+
+/// Whether a value gives no way to change anything outside it.
+#[inline]
+pub(super) fn is_self_contained<T: ?Sized>() -> bool {
+    is_shared::<T>() || is_own::<T>()
+}
+
+/// Whether a type is a shared reference.
+#[inline]
+fn is_shared<T: ?Sized>() -> bool {
+    type_name::<T>().starts_with('&') && !type_name::<T>().starts_with("&mut ")
+}
+
+/// Whether all that can be written through a value is part of it.
+#[inline]
+pub(super) fn is_own<T: ?Sized>() -> bool {
+    fn inspect(name: &str) -> bool {
+        is_std(name) && !words(name).any(|word| word == "mut" || word.ends_with("Mut"))
+    }
+    is_primitive(type_name::<T>()) || inspect(type_name::<T>())
+}
+
+/// Whether a type's name shows a `&mut`.
+pub(super) fn names_mutable_reference<T: ?Sized>() -> bool {
+    !is_shared::<T>() && type_name::<T>().contains("&mut ")
+}
+
+/// Whether a type is an array, a slice or a `Vec`, or a reference to one.
+#[inline]
+pub(super) fn is_sequence<T: ?Sized>() -> bool {
+    let name = type_name::<T>().trim_start_matches("&mut ").trim_start_matches('&');
+    name.starts_with('[') || name.starts_with("alloc::vec::Vec<")
+}
+
+/// Whether a function is `num_traits`' own, for `f64`.
+#[inline]
+pub(super) fn is_of_num_traits<F: ?Sized>() -> bool {
+    type_name::<F>().starts_with("<f64 as num_traits::")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use core::cell::Cell;
+    use core::ops::Range;
+    use core::slice::{Iter, IterMut};
+    use std::vec::Vec;
+
+    struct Own(#[expect(dead_code, reason = "only its type matters")] Cell<u8>);
+
+    #[test]
+    fn only_std_types_without_a_lent_iterator_are_inert() {
+        assert!(is_inert::<&[(i32, [f64; 3])]>(false) && is_inert::<&mut Vec<Var>>(true));
+        assert!(is_inert::<Iter<'_, f64>>(false) && is_inert::<IterMut<'_, f64>>(false));
+        assert!(!is_inert::<Range<u8>>(true) && !is_inert::<core::iter::Take<&mut Range<u8>>>(false));
+        assert!(!is_inert::<Vec<Own>>(false) && !is_inert::<&Cell<u8>>(false) && !is_inert::<fn() -> f64>(false));
+    }
+
+    #[test]
+    fn a_mutable_borrow_is_not_self_contained() {
+        assert!(is_self_contained::<Vec<&f64>>());
+        assert!(!is_self_contained::<Option<&mut u8>>() && !is_self_contained::<IterMut<'_, f64>>());
+        assert!(!is_self_contained::<Own>());
+    }
+
+    #[test]
+    fn cells_are_found_in_structs() {
+        assert!(probe::<&Own>(None).refers_to_cell() && probe::<Own>(None).may_hold_cell());
+        assert!(!probe::<&dyn Fn()>(None).refers_to_cell() && !probe::<&[f64]>(None).refers_to_cell());
+        assert!(probe::<core::sync::atomic::AtomicU8>(None).may_hold_cell() && !probe::<[f64]>(None).may_hold_cell());
+    }
+}

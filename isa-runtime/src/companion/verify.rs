@@ -1,0 +1,125 @@
+//! The second line of defence: the recorded graph is held against the function itself at a few points.
+
+use super::runs::Program;
+use super::types::is_of_num_traits;
+use crate::bound::Bound;
+use crate::buffer::Memory;
+use crate::interval::Interval;
+use crate::tape::{Scalar, Tape, Var, unwind};
+
+/// The reasons to do so, as bits.
+pub struct Doubt;
+
+impl Doubt {
+    /// A method is taken for `std`'s by its name, where a trait of the user's could come first.
+    pub const NAMES: u8 = 1;
+    /// The target of a call could not be checked by type, or debug assertions are on.
+    pub const CALLS: u8 = 2;
+    /// Constants come from code that may not give the function and its companion the same bits.
+    pub const CONSTANTS: u8 = 4;
+}
+
+impl Tape<'_> {
+    /// Notes reasons to check.
+    #[inline]
+    pub fn doubt(&self, doubts: u8) {
+        self.0.borrow_mut().doubts |= doubts;
+    }
+
+    /// The receiver of one of `f64`'s methods. Without `std`, most of those come from a trait.
+    #[inline(always)]
+    pub fn receiver<T: Scalar>(&self, value: &T) -> Var {
+        if T::IS_REFERENCE || cfg!(not(feature = "std")) {
+            self.doubt(Doubt::NAMES);
+        }
+        T::var(value)
+    }
+
+    /// Begins a function with a float parameter `T`, given `T::ln_1p`. Unless that comes from
+    /// `num_traits`, nothing is known of the trait that `T`'s other methods come from.
+    #[inline]
+    pub fn check_float_trait<F>(&self, _: F) {
+        if !is_of_num_traits::<F>() {
+            self.doubt(Doubt::CALLS);
+        }
+    }
+}
+
+/// Where a point lies on an axis, as a share of it. The first two points are near opposite corners,
+/// the next two are corners, and the rest are spread by the golden ratio.
+fn share(point: usize, axis: usize) -> f64 {
+    let spread = |step: usize| f64::from((step as u32).wrapping_mul(0x9E37_79B9)) / f64::from(u32::MAX);
+    match point {
+        0 => 0.02 + 0.25 * spread(axis + 1),
+        1 => 0.98 - 0.25 * spread(axis + 1),
+        2 => 0.0,
+        3 => 1.0,
+        _ => spread((point - 3) * (2 * axis + 1) + axis),
+    }
+}
+
+/// Whether the function's results at some points are among those that the graph allows there.
+/// `outputs` are the graph's values of the `&mut` outputs.
+pub(super) fn agrees(tape: &Tape<'_>, program: &mut dyn Program, axes: &[Interval], outputs: &[Var]) -> bool {
+    Memory::with::<128, _>(|mut memory| {
+        let (mut point, mut written) = (memory.buffer::<f64>(192), memory.buffer::<f64>(64));
+        let (mut leaves, count) = (memory.into_buffer::<Bound>(), axes.len() + outputs.len());
+        if !(point.has_room(count) && written.has_room(outputs.len())) {
+            return true;
+        }
+        let graph = &mut *tape.0.borrow_mut();
+        graph.bounds[1..=count].iter().for_each(|&bound| leaves.push(bound));
+        let points = match graph.doubts & Doubt::CALLS {
+            _ if axes.iter().all(|axis| axis.is_point()) => 1,
+            0 => 2,
+            _ => 8,
+        };
+        let is_exact = graph.doubts & Doubt::CONSTANTS != 0 || graph.failures != 0;
+        let agrees = (0..points).all(|index| {
+            point.truncate(0);
+            for (axis, &Interval { lo, hi }) in axes.iter().enumerate() {
+                let share = share(index, axis);
+                point.push((lo * (1.0 - share) + hi * share).clamp(lo, hi));
+            }
+            written.truncate(0);
+            for import in &leaves[axes.len()..] {
+                let value = if import.range.is_empty() { 0.0 } else { 0f64.clamp(import.range.lo, import.range.hi) };
+                point.push(value);
+                written.push(value);
+            }
+            if is_exact {
+                graph.bound_at(&point);
+                if graph.bounds[graph.failures as usize].fault() != 0 {
+                    // The function may panic here.
+                    return true;
+                }
+            } else {
+                graph.estimate_at(&point);
+            }
+            let mut is_bound = is_exact;
+            let mut holds = |expected: Var, value: f64| {
+                if !is_bound {
+                    let estimate = graph.found(expected).range.lo;
+                    if (estimate - value).abs() <= 1e-11 * estimate.abs().min(value.abs()) {
+                        return true;
+                    }
+                    graph.bound_at(&point);
+                    is_bound = true;
+                }
+                let bound = graph.found(expected);
+                if value.is_nan() { bound.may_be_nan() } else { bound.range.contains(value) }
+            };
+            let called = unwind::catch(|| {
+                unwind::set_quiet(true);
+                program.call(&point[..axes.len()], &mut written, &mut holds)
+            });
+            match called {
+                Ok(Some(is_held)) => is_held && outputs.iter().zip(&*written).all(|(&it, &value)| holds(it, value)),
+                Ok(None) => true,
+                Err(_) => false,
+            }
+        });
+        graph.return_to(&leaves);
+        agrees
+    })
+}
