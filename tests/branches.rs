@@ -3,7 +3,7 @@
 mod common;
 
 use common::{assert_about, assert_contains};
-use isa_runtime::{Domain, Interval, IsModel, enclose};
+use isa_runtime::{Domain, IsModel, enclose};
 use std::cell::Cell;
 
 fn line(lo: f64, hi: f64) -> Domain<1> {
@@ -168,59 +168,6 @@ fn an_assertion_on_constants_panics() {
         x[2]
     }
     let _ = f_enclose(line(0.0, 1.0));
-}
-
-#[test]
-fn what_cannot_be_followed_gives_the_whole_line_and_says_why() {
-    #[enclose]
-    fn shrink(x: f64) -> f64 {
-        if x.sin() > 0.9 { shrink(x + x.cos() + 1.0) + shrink(x - 2.0) } else { x }
-    }
-    #[enclose]
-    fn flip(x: f64, out: &mut [f64]) {
-        out[0] = x;
-        out.reverse();
-    }
-    #[enclose]
-    fn maybe_flip(x: f64) -> f64 {
-        let mut out = [0.0, 1.0];
-        if x > 0.0 {
-            flip(x, &mut out);
-        }
-        out[0]
-    }
-    for (model, cause) in
-        [(shrink_enclose(line(-9.0, 9.0)), "nest too deeply"), (maybe_flip_enclose(line(-1.0, 1.0)), "side effect")]
-    {
-        assert_eq!(model.range(), Interval::ENTIRE);
-        assert!(model.checked_range().unwrap_err().to_string().contains(cause), "{model}");
-    }
-}
-
-mod shadowing {
-    mod outer {
-        #[isa_runtime::enclose]
-        pub fn scale(x: f64) -> f64 {
-            x
-        }
-    }
-    #[allow(unused_imports)]
-    use outer::*;
-
-    fn scale(x: f64) -> f64 {
-        100.0 * x
-    }
-
-    #[isa_runtime::enclose]
-    fn f(x: f64) -> f64 {
-        scale(x)
-    }
-
-    #[test]
-    #[should_panic = "shadows a function that has it"]
-    fn a_function_that_shadows_a_helper_is_not_taken_for_it() {
-        let _ = f_enclose(super::line(0.0, 1.0));
-    }
 }
 
 #[test]

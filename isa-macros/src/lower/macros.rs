@@ -53,7 +53,11 @@ impl Lowerer<'_> {
             "vec" => self.vec(it),
             "panic" | "unreachable" | "todo" | "unimplemented" => self.inputs(it).map(|inputs| {
                 let (path, inputs) = (&it.path, self.message(&inputs));
-                self.panic(&quote!(#path!(#(#inputs),*)), it.bang_token.span)
+                // This compiles only if the macro does not return, which one of the user's might.
+                self.panic(
+                    &quote!(({ let __never: ::core::convert::Infallible = #path!(#(#inputs),*); match __never {} })),
+                    it.bang_token.span,
+                )
             }),
             "assert" | "assert_eq" | "assert_ne" | "debug_assert" | "debug_assert_eq" | "debug_assert_ne" => {
                 self.assertion(it, name)
@@ -136,8 +140,12 @@ impl Lowerer<'_> {
         let check = if value.shape.varies() {
             self.pass.repeats = true;
             let check = self.record("require", span, &[&value], 1);
+            let (runtime, path) = (self.runtime(span), &it.path);
+            let is_std = matches!(name, "assert" | "debug_assert")
+                .then(|| quote!({ use #runtime::assertions::*; #path!(true); }));
+            let check = quote!({ #is_std #check });
             // The message may settle the type of a constant.
-            if message.len() > 1 { quote!({ #check; if false { #real } }) } else { check.code }
+            if message.len() > 1 { quote!({ #check; if false { #real } }) } else { check }
         } else {
             let panic = self.panic(&real, span);
             quote!(if !(#value) { #panic })

@@ -22,9 +22,9 @@ impl Binary {
 /// The allowance for a power p, as a share of it.
 ///
 /// A power is exp(t) with t = y ln x, so a relative error d in t becomes one of d |ln p| in p. LLVM
-/// turns `pow(2^n, y)` into `exp2(n y)`, where d is half an `EPS`. The `pow` that `libm` and the BSDs
-/// share has a shorter series for ln x where |y| > 2^31, and there d stays below one `EPS`; it may
-/// compute both our value and Rust's. |ln p| is below 745 unless p underflows or overflows.
+/// turns `pow(2^n, y)` into `exp2(n y)`, which rounds t once. So does the `pow` that `libm` and the BSDs
+/// share, where |y| > 2^31. That makes d half an `EPS` for our value and as much for Rust's, and twice
+/// their sum is allowed. |ln p| is at most ln 2 times one more than the size of p's binary exponent.
 fn power_error(power: f64) -> f64 {
     let exponent = f64::from(libm::ilogb(power.clamp(5e-324, f64::MAX)).abs() + 1);
     LIBRARY_ERROR + 2.0 * EPS * core::f64::consts::LN_2 * exponent

@@ -27,6 +27,11 @@ pub use std::vec::Vec;
 pub use types::{Probe, probe};
 pub use verify::Doubt;
 
+/// Imported by a glob, so that the compiler refuses a macro of the user's with one of these names.
+pub mod assertions {
+    pub use core::{assert, debug_assert};
+}
+
 use crate::domain::Domain;
 use crate::model::{IsModel, Models, Results, record};
 use crate::rules::Rules;

@@ -1,0 +1,365 @@
+//! An effect in an arm, after a return or in a lazy iterator reaches only the points that get there.
+
+mod opt_take {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut bonus = Some(10.0);
+        let mut s = 0.0;
+        if x > 0.0 {
+            s += bonus.take().unwrap_or(0.0);
+        }
+        s + 2.0 * bonus.unwrap_or(0.0)
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod for_mut_iter {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut it = [1.0, 2.0, 3.0].into_iter();
+        let mut s = x;
+        if x > 0.0 {
+            for v in &mut it {
+                s -= v;
+            }
+        }
+        for v in it {
+            s += v;
+        }
+        s
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod last_mut_push {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut rows = vec![vec![x]];
+        if x > 0.0 {
+            rows.last_mut().unwrap().push(5.0);
+        }
+        rows[0].iter().sum()
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod out_reborrow_reverse {
+    use isa_runtime::enclose;
+    #[enclose]
+    fn g(x: f64, o: &mut [f64; 2]) {
+        if x < 0.0 {
+            return;
+        }
+        o.as_mut_slice().reverse();
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut o = [2.0, 3.0];
+        g(x, &mut o);
+        o[0]
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod closure_push {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let add = |v: &mut Vec<f64>, t: f64| v.push(t);
+        let mut terms = vec![x];
+        if x > 0.0 {
+            add(&mut terms, 5.0);
+        }
+        terms.iter().sum()
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod const_fn_mut_slice {
+    use isa_runtime::enclose;
+    fn normalise(w: &mut [f64]) -> f64 {
+        let s: f64 = w.iter().sum();
+        for v in w {
+            *v /= s;
+        }
+        s
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut w = vec![1.0, 3.0];
+        let s = if x > 0.0 { normalise(w.as_mut_slice()) } else { 1.0 };
+        s * x + w[1]
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod option_mut_param {
+    use isa_runtime::enclose;
+    #[enclose]
+    fn g(x: f64, calls: Option<&mut u32>) -> f64 {
+        if let Some(n) = calls {
+            *n += 1;
+        }
+        x * x
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut n = 0;
+        let a = if x > 0.0 { g(x, Some(&mut n)) } else { 0.0 };
+        a + n as f64
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod rng_ref {
+    use isa_runtime::enclose;
+    struct Rng(u64);
+    impl Rng {
+        fn uniform(&mut self) -> f64 {
+            self.0 = self.0 * 5 % 16;
+            self.0 as f64
+        }
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let rng = &mut Rng(1);
+        if x > 0.0 { x + rng.uniform() } else { x - rng.uniform() }
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod cell_helper {
+    use isa_runtime::enclose;
+    use std::cell::Cell;
+    #[enclose]
+    fn cost(x: f64, calls: &Cell<u32>) -> f64 {
+        calls.set(calls.get() + 1);
+        x * x
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let calls = Cell::new(0);
+        let c = if x > 0.0 { cost(x, &calls) } else { 0.0 };
+        c + calls.get() as f64
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod cell_alias_set {
+    use isa_runtime::enclose;
+    use std::cell::Cell;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let c = Cell::new(0.0);
+        if x > 0.0 {
+            let r = &c;
+            r.set(1.0);
+        }
+        x + c.get()
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod cell_method {
+    use isa_runtime::enclose;
+    use std::cell::Cell;
+    struct Seq(Cell<f64>);
+    impl Seq {
+        fn draw(&self) -> f64 {
+            self.0.set(self.0.get() + 1.0);
+            self.0.get()
+        }
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let s = Seq(Cell::new(0.0));
+        if x > 0.0 { s.draw() } else { -s.draw() }
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod thread_local {
+    use isa_runtime::enclose;
+    use std::cell::Cell;
+    thread_local! { static SEED: Cell<u32> = Cell::new(0); }
+    fn reset() {
+        SEED.set(0)
+    }
+    fn draw() -> f64 {
+        SEED.set(SEED.get() + 1);
+        SEED.get() as f64
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        reset();
+        if x > 0.0 { draw() } else { -draw() }
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod self_after_return {
+    use isa_runtime::enclose;
+    pub struct Tank {
+        level: f64,
+    }
+    impl Tank {
+        #[enclose]
+        fn draw(&mut self, x: f64) -> f64 {
+            if x < 0.0 {
+                return 0.0;
+            }
+            self.level -= 1.0;
+            x
+        }
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut t = Tank { level: 5.0 };
+        let a = t.draw(x);
+        a + t.level
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod fnmut_after_return {
+    use isa_runtime::enclose;
+    #[enclose]
+    fn g(x: f64, mut noise: impl FnMut() -> f64) -> f64 {
+        if x < 0.0 {
+            return 0.0;
+        }
+        x + noise()
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut k = 0.0;
+        let a = g(x, || {
+            k += 1.0;
+            k
+        });
+        a + k
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod closure_tuple {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut k = 0.0;
+        let (mut next, scale) = (
+            || {
+                k += 1.0;
+                k
+            },
+            2.0,
+        );
+        if x > 0.0 { next() * scale } else { -next() }
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod local_macro_closure {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut k = 0.0;
+        macro_rules! tick {
+            () => {
+                k += 1.0
+            };
+        }
+        let mut next = || {
+            tick!();
+            k
+        };
+        if x > 0.0 { next() } else { -next() }
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod alias_rebind {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let (mut a, mut b) = (1.0, 2.0);
+        if x > 0.0 {
+            let r;
+            r = &mut a;
+            *r = 7.0;
+            b = 3.0;
+        }
+        a * b
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod any_bounded_named {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut y = x;
+        let escaped = (0..5)
+            .map(|_| {
+                y = y * y + 0.5;
+                y
+            })
+            .any(|v| v > 1.0);
+        if escaped { y } else { 0.0 }
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod any_lazy_count {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut n = 0.0;
+        let hit = [0.0, 2.0, 3.0]
+            .iter()
+            .map(|v| {
+                n += 1.0;
+                v
+            })
+            .any(|v| *v > x);
+        if hit { n } else { -1.0 }
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod any_lazy_assert {
+    use isa_runtime::enclose;
+    #[enclose]
+    fn root(v: f64) -> f64 {
+        assert!(v >= 0.0);
+        v.sqrt()
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let big = [1.0 - x, x].into_iter().map(root).any(|r| r > 0.9);
+        if big { x } else { 0.5 }
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod any_guard_index {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let t = [0.0, 5.0];
+        if (0..3).map(|i| t[i]).any(|v| v > x) { x } else { 0.0 }
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod any_endless {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        if (1..).any(|k: u64| k as f64 > x) { x } else { 0.0 }
+    }
+    is_enclosed!([-1.0..=1.0]);
+}

@@ -1,0 +1,73 @@
+//! Facts, signed zeros, fused sums and the optimiser's powers.
+
+mod stale_fact {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64, a: f64, b: f64) -> f64 {
+        let t = 2.0 * if x > 0.0 { a } else { b };
+        let _u = if x > 0.0 { t } else { 1.0 };
+        if 2.0 * a > 1.0 { t } else { 1.0 }
+    }
+    is_enclosed!([-1.0..=1.0, 0.0..=1.0, 0.0..=1.0]);
+}
+
+mod two_zeros {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        (0.0 - x).signum() * (-0.0 - x).signum()
+    }
+    is_enclosed!([-1.0..=1.0], [0.0]);
+}
+
+mod fused_order {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(a: f64, b: f64, c: f64, d: f64) -> f64 {
+        let p = a.mul_add(b, c.mul_add(d, -0.0));
+        let q = c.mul_add(d, a.mul_add(b, -0.0));
+        if p >= 0.0 { q.sqrt() } else { 0.0 }
+    }
+    is_enclosed!([-1.0..=1.0, -1.0..=1.0, -1.0..=1.0, -1.0..=1.0], [-0.1, 0.1, 0.1, 0.1]);
+}
+
+mod fused_zero {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64, y: f64) -> f64 {
+        let p = x.mul_add(y, 0.0);
+        if p >= 0.0 { p.signum() } else { 1.0 }
+    }
+    is_enclosed!([-1.0..=1.0, -1.0..=1.0], [1e-200, -1e-200]);
+}
+
+mod base_eight {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        8f64.powf(x)
+    }
+    is_enclosed!([0.0..=10.8]);
+}
+
+mod folded_powi {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut s = 0.0;
+        for i in 1..=4 {
+            s += x * 1.005f64.powi(120 * i);
+        }
+        s
+    }
+    is_enclosed!([1.0..=2.0]);
+}
+
+mod huge_exponent {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        x.powf(3e9)
+    }
+    is_enclosed!([1.0000002..=1.00000021]);
+}

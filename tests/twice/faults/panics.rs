@@ -1,0 +1,48 @@
+//! Arms that panic, and `Vec`s whose length a branch hides.
+
+mod interp_panic {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(t: f64) -> f64 {
+        let (xs, ys) = ([0.0, 1.0, 4.0], [0.0, 2.0, 3.0]);
+        let x = t * t - 2.0 * t + 1.5;
+        for i in 0..3 {
+            if x < xs[i] {
+                return ys[i - 1] + (x - xs[i - 1]) * (ys[i] - ys[i - 1]) / (xs[i] - xs[i - 1]);
+            }
+        }
+        ys[2]
+    }
+    is_enclosed!([0.0..=2.0]);
+}
+
+mod vec_deferred {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let v;
+        if x > 0.0 {
+            v = vec![x, 1.0];
+        } else {
+            v = vec![-x, 2.0];
+        }
+        v[0] + v[1]
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod vec_helper_panic {
+    use isa_runtime::enclose;
+    #[enclose]
+    fn roots(c: f64) -> Vec<f64> {
+        if c < 0.0 {
+            panic!("none")
+        }
+        vec![c.sqrt(), -c.sqrt()]
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        if x.sin() * x.cos() > 0.6 { roots(x - 2.0)[0] } else { x }
+    }
+    is_enclosed!([-1.0..=1.0]);
+}

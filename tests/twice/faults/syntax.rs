@@ -1,0 +1,108 @@
+//! Order of evaluation, `cfg`, scope and hygiene.
+
+mod compound_order {
+    use isa_runtime::enclose;
+    #[enclose]
+    fn step(dt: f64, v: &mut f64) -> f64 {
+        *v *= 0.5;
+        dt
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut v = x;
+        v += step(0.25, &mut v);
+        v
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod compound_block {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut s = x;
+        s += {
+            s *= 2.0;
+            1.0
+        };
+        s
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod cfg_array {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let terms = [
+            x * x,
+            #[cfg(target_os = "none")]
+            x.exp(),
+        ];
+        terms.iter().sum()
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod cfg_vec {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let terms = vec![
+            x * x,
+            #[cfg(target_os = "none")]
+            x.exp(),
+        ];
+        terms.iter().sum()
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod cfg_attr_stmt {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut s = x;
+        #[cfg_attr(not(target_os = "none"), cfg(any()))]
+        {
+            s += 1.0;
+        }
+        s
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod let_chain_shadow {
+    use isa_runtime::enclose;
+    const GAIN: Option<f64> = Some(3.0);
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let k = 1.0;
+        if let Some(k) = GAIN
+            && x > 0.0
+        {
+            k * x
+        } else {
+            k * x
+        }
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod hygiene {
+    use isa_runtime::enclose;
+    macro_rules! relu {
+        ($name:ident, $v:ident) => {
+            #[enclose]
+            pub fn $name(mut $v: f64) -> f64 {
+                if $v < 0.0 {
+                    let t = 0.1 * $v;
+                    $v = t;
+                }
+                $v
+            }
+        };
+    }
+    relu!(f, t);
+    is_enclosed!([-1.0..=1.0]);
+}

@@ -1,0 +1,39 @@
+//! Constants keep the types that they have in the function.
+
+mod from_u64_fact {
+    use isa_runtime::enclose;
+    use num_traits::{Float, FromPrimitive};
+    #[enclose]
+    pub fn f<T: Float + FromPrimitive>(x: T) -> T {
+        let (mut s, mut fact) = (T::one(), 1);
+        for k in 1..18 {
+            fact *= k;
+            s = s + x.powi(k as i32) / T::from_u64(fact).unwrap();
+        }
+        s
+    }
+    is_enclosed!([1.0..=10.0]);
+}
+
+mod from_f32 {
+    use isa_runtime::enclose;
+    use num_traits::{Float, FromPrimitive};
+    #[enclose]
+    pub fn f<T: Float + FromPrimitive>(x: T) -> T {
+        x + T::from_f32(0.1).unwrap()
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod alias_other {
+    use isa_runtime::enclose;
+    type Real = f64;
+    mod gpu {
+        pub type Real = f32;
+    }
+    #[enclose(alias(Real))]
+    pub fn f(x: Real) -> Real {
+        x + (0.1 as gpu::Real) as Real
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
