@@ -4,7 +4,7 @@ use crate::configure::is_conditional;
 use crate::errors::Errors;
 use crate::floats::{Floats, bare, bounds_of, is_named, trait_name, type_name};
 use crate::shape::item_type;
-use proc_macro2::{Ident, TokenStream, TokenTree};
+use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 use syn::visit_mut::VisitMut;
 use syn::{Expr, FnArg, Generics, Pat, ReturnType, Type, TypeParamBound};
@@ -33,7 +33,7 @@ pub struct Argument {
     /// Its type as it is written.
     pub written: Type,
     pub role: Role,
-    /// Whether it may hold a `&mut`, as far as its type shows.
+    /// Whether it may hold a `&mut`.
     pub may_lend: bool,
 }
 
@@ -79,18 +79,10 @@ pub fn generic_bounds<'t>(ty: &'t Type, generics: &'t Generics) -> Option<Vec<&'
 }
 
 fn may_lend(ty: &Type, generics: &Generics) -> bool {
-    fn shows_borrow(tokens: TokenStream) -> bool {
-        tokens.into_iter().any(|token| match token {
-            TokenTree::Group(group) => shows_borrow(group.stream()),
-            TokenTree::Ident(name) => name == "mut" || name == "dyn" || name == "impl",
-            TokenTree::Punct(it) => matches!(it.as_char(), '\'' | '<'),
-            TokenTree::Literal(_) => false,
-        })
-    }
     match (bare(ty), generic_bounds(ty, generics)) {
         (Type::Reference(reference), _) => reference.mutability.is_some(),
         (_, Some(bounds)) => !bounds.into_iter().filter_map(trait_name).any(|name| name == "Fn" || name == "Copy"),
-        (ty, None) => shows_borrow(ty.to_token_stream()),
+        (ty, None) => !["f64", "usize", "i32", "bool"].iter().any(|name| is_named(ty, name)),
     }
 }
 

@@ -4,4 +4,5 @@
 mod common;
 mod faults;
 mod generated;
+#[allow(dead_code, reason = "which of them are called depends on the seed")]
 mod support;

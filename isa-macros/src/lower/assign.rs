@@ -198,7 +198,7 @@ impl Lowerer<'_> {
         let changes_of_value = self.pass.changes - changes;
         let target = self.target(mark, &it.left, &value, &value.shape.whole());
         if !target.shape.varies() {
-            self.use_sources(mark);
+            self.use_operands(mark);
             self.forget(mark);
             return Value::new(quote!(#target #op #value), Shape::UNIT);
         }

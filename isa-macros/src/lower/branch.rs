@@ -146,11 +146,12 @@ impl Lowerer<'_> {
         )
     }
 
-    /// Whether a statement is `if condition { ...; continue }`.
-    pub(super) fn skips_rest(it: &ExprIf) -> bool {
+    /// Whether a statement is `if condition { ...; continue }`, and the `rest` of its block can be
+    /// moved. An item cannot, as the statements before it see it too.
+    pub(super) fn skips_rest(it: &ExprIf, rest: &[Stmt]) -> bool {
         let continues =
             matches!(it.then_branch.stmts.last(), Some(Stmt::Expr(Expr::Continue(jump), _)) if jump.label.is_none());
-        continues && it.else_branch.is_none()
+        continues && it.else_branch.is_none() && !rest.iter().any(|it| matches!(it, Stmt::Item(_)))
     }
 
     /// Such a statement in a loop's own body, with the rest of the body as its `else`. The condition may then vary.

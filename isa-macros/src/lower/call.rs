@@ -118,7 +118,7 @@ impl Lowerer<'_> {
         };
         self.use_sources(mark);
         self.lend_sources(mark);
-        let power = arguments.split_first().and_then(|(base, rest)| self.power(name, base, rest));
+        let power = arguments.split_first().and_then(|(base, rest)| self.power(name, Some(path), base, rest));
         Value { power, ..Value::constant(quote!(#callee(#(#arguments),*))) }
     }
 

@@ -23,19 +23,10 @@ impl Lowerer<'_> {
         self.callables[self.innermost_callable().0].has_tape
     }
 
-    /// Splits every branch that returns from the innermost function or closure.
-    pub(super) fn split_exits(&mut self) {
-        let id = self.innermost_callable().0;
-        self.pass.changed |= self.split_exits.insert(id);
-    }
-
     /// The block that a `return` or a panic breaks out of: the innermost arm, or the whole body.
     pub(super) fn exit_label(&mut self) -> Lifetime {
         let (id, within) = self.innermost_callable();
         let is_in_arm = within.iter().any(|it| matches!(it, Enclosing::Arm { .. }));
-        if self.split_exits.contains(&id) {
-            self.split_arms_within(self.pass.enclosing.len() - within.len());
-        }
         self.update(id, |callable| {
             (callable.gathers_exits, callable.has_varying_exit) = (true, callable.has_varying_exit || is_in_arm)
         });
@@ -71,8 +62,9 @@ impl Lowerer<'_> {
             return quote!({ #level #code });
         }
         let ([exit, value], tape) = (["exit", "value"].map(local), &self.tape);
+        let is_function = id == 0;
         let run = if body.diverges { quote!(#code;) } else { quote!(let #value = #code; #exit.put(#value);) };
-        quote!({ let mut #exit = #tape.exit(); #level #label: { #run } #exit.finish() })
+        quote!({ let mut #exit = #tape.exit(#is_function); #level #label: { #run } #exit.finish() })
     }
 
     pub(super) fn leave(&mut self, it: &ExprReturn) -> Value {

@@ -49,6 +49,9 @@ pub(super) struct Source {
     place: Option<Place>,
     /// Whether it may be of a type of the user's, and no event says so yet.
     is_pending: bool,
+    /// Whether it has been through a method such as `iter` or `get`. That borrows it mutably only if
+    /// it is of a type of the user's, which has been reported.
+    is_viewed: bool,
 }
 
 #[derive(Clone)]
@@ -67,6 +70,8 @@ pub(super) struct Unit {
     events: Vec<Event>,
     /// Whether some points have returned from within it, so that they skip its later events.
     pub(super) has_exit: bool,
+    /// Whether it has such events.
+    is_late: bool,
 }
 
 /// The runtime's `Probe` of a place's type. Code after `loop {}` is not checked for borrows or moves.
@@ -102,7 +107,13 @@ impl Lowerer<'_> {
     pub(super) fn mention(&mut self, name: &Ident, access: Access) {
         for id in self.candidates(name) {
             let place = (!self.bindings[id].is_plain).then(|| Place::named(name, Some(id)));
-            self.pass.sources.push(Source { binding: Some(id), access, is_pending: place.is_some(), place });
+            self.pass.sources.push(Source {
+                binding: Some(id),
+                access,
+                is_pending: place.is_some(),
+                place,
+                is_viewed: false,
+            });
         }
     }
 
@@ -113,6 +124,7 @@ impl Lowerer<'_> {
             access: Access::Mutable,
             place: None,
             is_pending: true,
+            is_viewed: false,
         });
     }
 
@@ -124,7 +136,13 @@ impl Lowerer<'_> {
     /// An item, with its path if that alone gives it a type.
     pub(super) fn mention_item(&mut self, path: Option<&Expr>) {
         let place = path.map(|path| Place::named(path, None));
-        self.pass.sources.push(Source { binding: None, access: Access::Shared, is_pending: true, place });
+        self.pass.sources.push(Source {
+            binding: None,
+            access: Access::Shared,
+            is_pending: true,
+            place,
+            is_viewed: false,
+        });
     }
 
     /// Narrows the place whose sources begin at `mark` to a field or a referent.
@@ -169,9 +187,12 @@ impl Lowerer<'_> {
     /// Notes that an expression, whose sources begin at `mark`, is borrowed.
     pub(super) fn borrow(&mut self, mark: usize, expr: &Expr, access: Access) {
         if is_place(expr) {
-            self.pass.sources[mark..].iter_mut().filter(|it| it.binding.is_some()).for_each(|it| it.access = access);
+            self.pass.sources[mark..]
+                .iter_mut()
+                .filter(|it| it.binding.is_some())
+                .for_each(|it| (it.access, it.is_viewed) = (access, false));
         } else if access == Access::Mutable {
-            self.pass.sources.push(Source { binding: None, access, place: None, is_pending: false });
+            self.pass.sources.push(Source { binding: None, access, place: None, is_pending: false, is_viewed: false });
         }
     }
 
@@ -200,7 +221,10 @@ impl Lowerer<'_> {
     /// Ends some sources, as nothing more of them is in the value. A closure still captures them.
     pub(super) fn forget(&mut self, mark: usize) {
         for source in self.pass.sources.split_off(mark) {
-            if source.binding.is_some_and(|id| self.is_captured(id)) && !self.targets(&source).is_empty() {
+            if source.binding.is_some_and(|id| self.is_captured(id))
+                && !source.is_viewed
+                && !self.targets(&source).is_empty()
+            {
                 self.pass.captures.push(Source { place: None, is_pending: false, ..source });
             }
         }
@@ -241,9 +265,7 @@ impl Lowerer<'_> {
 /// Noting what is done with the sources from `mark` on.
 impl Lowerer<'_> {
     fn report(&mut self, event: Event) {
-        if self.pass.unit.has_exit {
-            self.split_exits();
-        }
+        self.pass.unit.is_late |= self.pass.unit.has_exit;
         self.pass.unit.events.push(event);
     }
 
@@ -271,8 +293,24 @@ impl Lowerer<'_> {
     pub(super) fn use_sources(&mut self, mark: usize) {
         for at in mark..self.mark() {
             let source = self.pass.sources[at].clone();
-            let kind = if source.access == Access::Mutable { "uses_mutably" } else { "uses" };
-            self.report_type(kind, &source, self.targets(&source));
+            match source.access {
+                _ if source.is_viewed => self.report_type("uses", &source, Targets::new()),
+                Access::Mutable => self.report_type("uses_mutably", &source, self.targets(&source)),
+                _ => self.report_type("uses", &source, self.targets(&source)),
+            }
+        }
+    }
+
+    /// As `use_sources`, for operands. Any of them may be of a type of the user's, whose code is then
+    /// given the others. It cannot be given a variable.
+    pub(super) fn use_operands(&mut self, mark: usize) {
+        self.use_sources(mark);
+        self.link(mark);
+        for at in mark..self.mark() {
+            let source = self.pass.sources[at].clone();
+            if source.binding.is_some_and(|id| !self.bindings[id].shape.varies()) {
+                self.lend_source(source);
+            }
         }
     }
 
@@ -283,7 +321,7 @@ impl Lowerer<'_> {
             let source = Source { access: Access::Mutable, ..self.pass.sources[at].clone() };
             self.report_type(if is_view { "views" } else { "uses" }, &source, self.targets(&source));
             if is_view {
-                self.pass.sources[at].access = Access::Shared;
+                self.pass.sources[at] = Source { is_viewed: true, ..source };
             }
         }
     }
@@ -301,23 +339,24 @@ impl Lowerer<'_> {
     /// They are given to code that changes whatever they allow.
     pub(super) fn lend_sources(&mut self, mark: usize) {
         self.link(mark);
-        for at in mark..self.mark() {
-            let source = self.pass.sources[at].clone();
-            let Some(id) = source.binding.filter(|_| source.access > Access::Shared) else { continue };
-            let (reach, root) = (self.bindings[id].reach.clone(), Some(id));
-            let whole = source.place.as_ref().map(|_| Place::named(self.bindings[id].name.as_ref(), root));
-            if source.access == Access::Mutable {
-                match whole.clone().filter(|_| !self.bindings[id].is_mutable) {
-                    None if self.bindings[id].is_mutable => self.report_change(root, [id].into()),
-                    None => {}
-                    place => self.report(Event { kind: "reborrows", root, place, targets: [id].into() }),
-                }
+        (mark..self.mark()).for_each(|at| self.lend_source(self.pass.sources[at].clone()));
+    }
+
+    fn lend_source(&mut self, source: Source) {
+        let Some(id) = source.binding.filter(|_| source.access > Access::Shared && !source.is_viewed) else { return };
+        let (reach, root) = (self.bindings[id].reach.clone(), Some(id));
+        let whole = source.place.as_ref().map(|_| Place::named(self.bindings[id].name.as_ref(), root));
+        if source.access == Access::Mutable {
+            match whole.clone().filter(|_| !self.bindings[id].is_mutable) {
+                None if self.bindings[id].is_mutable => self.report_change(root, [id].into()),
+                None => {}
+                place => self.report(Event { kind: "reborrows", root, place, targets: [id].into() }),
             }
-            match if source.access == Access::Mutable { whole } else { source.place } {
-                _ if reach.is_empty() || self.bindings[id].is_plain => {}
-                None => self.report_change(root, reach),
-                place => self.report(Event { kind: "lends", root, place, targets: reach }),
-            }
+        }
+        match if source.access == Access::Mutable { whole } else { source.place } {
+            _ if reach.is_empty() || self.bindings[id].is_plain => {}
+            None => self.report_change(root, reach),
+            place => self.report(Event { kind: "lends", root, place, targets: reach }),
         }
     }
 
@@ -354,14 +393,20 @@ impl Lowerer<'_> {
         self.use_sources(mark);
         self.settle(mark);
         self.unname(mark);
-        let events = std::mem::replace(&mut self.pass.unit, outer).events;
+        let Unit { events, is_late, .. } = std::mem::replace(&mut self.pass.unit, outer);
         self.pass.unit.has_exit |= has_exit;
         if !self.has_tape() {
             self.pass.unit.events.extend(events);
             return (TokenStream::new(), lowered);
         }
         let tape = self.tape.clone();
-        let report = self.effects(&events).map(|effects| quote!(if #tape.is_watching() { #tape.cause(#effects); }));
+        let report = self.effects_of(&events, true).map(|effects| match is_late {
+            true => {
+                let name = local("late");
+                quote!(let #name = #tape.cause_until_dropped(#effects);)
+            }
+            false => quote!(if #tape.is_watching() { #tape.cause(#effects); }),
+        });
         (report.unwrap_or_default(), lowered)
     }
 
@@ -380,10 +425,6 @@ impl Lowerer<'_> {
     pub(super) fn effects_since(&mut self, count: usize) -> Option<TokenStream> {
         let events = self.pass.unit.events[count..].to_vec();
         self.effects_of(&events, false)
-    }
-
-    fn effects(&mut self, events: &[Event]) -> Option<TokenStream> {
-        self.effects_of(events, true)
     }
 
     /// `is_here` says that they happen under the guards of the code at hand, and no more.

@@ -46,7 +46,7 @@ fn assigns(op: &BinOp) -> bool {
     text.ends_with('=') && !matches!(op, BinOp::Le(_) | BinOp::Ge(_) | BinOp::Eq(_) | BinOp::Ne(_))
 }
 
-fn is_arithmetic(op: &BinOp) -> bool {
+pub(super) fn is_arithmetic(op: &BinOp) -> bool {
     matches!(op, BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_) | BinOp::Div(_) | BinOp::Rem(_))
 }
 
@@ -139,7 +139,7 @@ impl Lowerer<'_> {
     pub(super) fn binary(&mut self, mark: usize, left: &Value, op: &BinOp, right: &Value) -> Value {
         match operator(op) {
             _ if !left.shape.varies() && !right.shape.varies() => {
-                self.use_sources(mark);
+                self.use_operands(mark);
                 self.settle(mark);
                 let (power, is_number) = (self.arithmetic_power(left, op, right), left.is_number && right.is_number);
                 Value { power, is_number, ..Value::constant(quote!(#left #op #right)) }
@@ -229,7 +229,7 @@ impl Lowerer<'_> {
 
     fn index(&mut self, it: &syn::ExprIndex) -> Value {
         let (mark, base, end, index) = (self.mark(), self.expr(&it.expr), self.mark(), self.expr(&it.index));
-        self.use_sources(end);
+        self.use_operands(end);
         self.forget(end);
         if is_place(&it.expr) {
             self.narrow_to_item(mark, &it.index, base.shape.varies());

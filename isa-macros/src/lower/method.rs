@@ -127,7 +127,7 @@ impl Lowerer<'_> {
                 return self.opaque_call(mark, code, &arguments);
             }
             self.use_call(mark..own, it);
-            let power = self.power(method, &receiver, &arguments);
+            let power = self.power(method, None, &receiver, &arguments);
             return Value {
                 power,
                 is_number: receiver.is_number && nodes.is_some() && name != "sin_cos",
@@ -156,7 +156,7 @@ impl Lowerer<'_> {
 
     /// Notes a call that changes nothing if it is `std`'s. These are the sources of its receiver.
     fn use_call(&mut self, sources: Range<usize>, it: &ExprMethodCall) {
-        self.use_sources(sources.end);
+        self.use_operands(sources.end);
         self.with_sources_before(sources.end, |lowerer| match is_place(&it.receiver) {
             true => lowerer.use_receiver(sources.start, is_among(&it.method.to_string(), READS)),
             false => lowerer.use_sources(sources.start),
@@ -166,6 +166,7 @@ impl Lowerer<'_> {
     /// Notes a call that changes its receiver, whose sources these are.
     fn change_call(&mut self, sources: Range<usize>, it: &ExprMethodCall) {
         self.use_sources(sources.start);
+        self.use_operands(sources.end);
         self.borrow_receiver(sources.clone(), it);
         self.link(sources.start);
         self.with_sources_before(sources.end, |lowerer| lowerer.lend_sources(sources.start));
@@ -236,7 +237,8 @@ impl Lowerer<'_> {
     /// `fold` or `reduce`. The accumulator varies from the start if it ever does.
     fn fold(&mut self, mark: usize, it: &ExprMethodCall, receiver: &Value) -> Value {
         self.use_call(mark..self.mark(), it);
-        let start = (it.args.len() == 2).then(|| self.expr(&it.args[0]));
+        let (own, start) = (self.mark(), (it.args.len() == 2).then(|| self.expr(&it.args[0])));
+        self.use_operands(own);
         let callback = self.callback(&it.args[it.args.len() - 1], 2);
         self.pass_callback(mark, &callback);
         let item = receiver.shape.item();

@@ -153,8 +153,6 @@ struct Lowerer<'a> {
     nested_helpers: Vec<Ident>,
     /// The branches whose arms cannot be joined, so that each run takes one.
     split_branches: BTreeSet<usize>,
-    /// The functions and closures in which that goes for every branch that returns.
-    split_exits: BTreeSet<usize>,
     pass: Pass,
 }
 
@@ -206,7 +204,6 @@ pub fn body(signature: &Signature, block: &Block, floats: &Floats, errors: &mut 
         callables: Vec::new(),
         nested_helpers: Vec::new(),
         split_branches: BTreeSet::new(),
-        split_exits: BTreeSet::new(),
         pass: Pass::default(),
     };
     let (mut code, mut is_settled) = (TokenStream::new(), false);
@@ -255,7 +252,7 @@ impl Lowerer<'_> {
             Doubt::Constants => quote!(CONSTANTS),
         });
         // Only a function that calls another can be part of a recursion.
-        let entry = self.pass.has_helper_call.then(|| {
+        let entry = (self.pass.has_helper_call || self.callables[id].gathers_exits).then(|| {
             quote! {
                 let #call = #tape.call();
                 if #tape.turn() { return #runtime::Merge::never(); }
@@ -276,7 +273,7 @@ impl Lowerer<'_> {
             let is_shared = matches!(receiver.kind, syn::ReceiverKind::Reference(_, _, None));
             let binding = &mut self.bindings[id];
             (binding.is_mutable, binding.is_constant) = (receiver.mutability.is_some(), true);
-            binding.reach.extend((!is_shared && receiver.to_token_stream().into_iter().count() > 1).then_some(CALLER));
+            binding.reach.extend((!is_shared).then_some(CALLER));
         }
         let mut lifts = TokenStream::new();
         for argument in &signature.arguments {

@@ -4,17 +4,57 @@
 //! Such a constant keeps its code. It also gets a second code, for a `Constant` of all its possible
 //! values, which takes the place of the first where it meets the variables.
 
+use super::expr::bare;
+use super::method::float_method;
 use super::{Doubt, Lowerer, Value};
+use crate::names::local;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
+use syn::{Expr, ExprPath};
+
+/// Whether an expression is only arithmetic on places and literals, so that it can be evaluated twice.
+pub(super) fn is_arithmetic(expr: &Expr) -> bool {
+    match bare(expr) {
+        Expr::Lit(_) | Expr::Path(_) => true,
+        Expr::Field(it) => is_arithmetic(&it.base),
+        Expr::Index(it) => is_arithmetic(&it.expr) && is_arithmetic(&it.index),
+        Expr::Cast(it) => is_arithmetic(&it.expr),
+        Expr::Unary(it) => is_arithmetic(&it.expr),
+        Expr::Binary(it) => super::expr::is_arithmetic(&it.op) && is_arithmetic(&it.left) && is_arithmetic(&it.right),
+        Expr::MethodCall(it) => {
+            float_method(&it.method, it.args.len()).is_some()
+                && is_arithmetic(&it.receiver)
+                && it.args.iter().all(is_arithmetic)
+        }
+        Expr::Call(it) => {
+            let is_of_f64 = matches!(bare(&it.func), Expr::Path(it) if it.path.segments[0].ident == "f64");
+            is_of_f64 && it.args.iter().all(is_arithmetic)
+        }
+        _ => false,
+    }
+}
 
 impl Lowerer<'_> {
-    /// The second code of a method call on constants, if it is a power.
-    pub(super) fn power(&mut self, method: &Ident, base: &Value, arguments: &[Value]) -> Option<TokenStream> {
+    /// The second code of a call on constants, by a `path` or else as a method, if it is a power.
+    pub(super) fn power(
+        &mut self,
+        method: &Ident,
+        path: Option<&ExprPath>,
+        base: &Value,
+        arguments: &[Value],
+    ) -> Option<TokenStream> {
         let ([exponent], true) = (arguments, method == "powi" || method == "powf") else { return None };
         self.pass.doubts.insert(Doubt::Constants);
         let runtime = self.runtime(method.span());
-        Some(quote!(#runtime::Constant::#method(&(#base), #exponent)))
+        let ([b, e, power], some) = (["base", "exponent", "real"].map(local), quote!(::core::option::Option::Some));
+        // The call stays, as the base may be of a type of the user's.
+        let call = path.map_or(quote!((*#b).#method(*#e)), |path| quote!(#path(*#b, *#e)));
+        Some(quote!((match (&(#base), &(#exponent)) {
+            (#b, #e) => {
+                let #power = #runtime::Constant::of(#call);
+                #runtime::Constant::#method(#power, #runtime::probe(#some(#b)).number(#b), #runtime::probe(#some(#e)).number(#e))
+            }
+        })))
     }
 
     /// The second code of `+`, `-`, `*` or `/` on constants, if one of them has one.

@@ -1,6 +1,7 @@
 //! Bindings, patterns, statements and blocks.
 
 use super::effects::{Targets, probe};
+use super::power::is_arithmetic;
 use super::{Enclosing, Lowerer, Value};
 use crate::names::local;
 use crate::options::is_enclose;
@@ -197,7 +198,7 @@ impl Lowerer<'_> {
         let Local { attrs, let_token, pat, init, .. } = local;
         let before = (self.mark(), self.pass.changes, self.pass.closure_mentions);
         let value = init.as_ref().map(|init| self.expr(&init.expr));
-        let (is_repeatable, has_closure) = (self.pass.changes == before.1, self.pass.closure_mentions > before.2);
+        let (runs_no_code, has_closure) = (self.pass.changes == before.1, self.pass.closure_mentions > before.2);
         self.move_sources(before.0);
         let otherwise = init.as_ref().and_then(|init| init.diverge.as_ref()).map(|(token, block)| {
             let block = self.expr(block);
@@ -209,7 +210,8 @@ impl Lowerer<'_> {
         if let (Some(value), true) = (&value, is_single_name(pat)) {
             let binding = &mut self.bindings[own];
             (binding.is_plain, binding.is_constant) = (value.is_number, value.is_integer_literal());
-            binding.has_power = value.power.is_some() && is_repeatable && !binding.is_mutable;
+            binding.has_power =
+                value.power.is_some() && !binding.is_mutable && init.as_ref().is_some_and(|it| is_arithmetic(&it.expr));
             if let Some(code) = value.power.clone().filter(|_| binding.has_power && binding.needs_power) {
                 let name = power_name(own);
                 power = Some(quote!(let #name = #code;));
@@ -219,14 +221,15 @@ impl Lowerer<'_> {
         for id in own..self.pass.next_binding {
             let binding = &mut self.bindings[id];
             binding.has_closure = has_closure;
-            if !(is_repeatable || binding.is_plain || binding.is_mutable || binding.shape.varies()) {
+            if !(runs_no_code || binding.is_plain || binding.shape.varies()) {
                 cells.extend(binding.name.clone());
             }
         }
         let (tape, runtime) = (&self.tape, self.runtime(let_token.span));
         let cells = cells.iter().filter(|_| self.has_tape()).map(|name| probe(&runtime, name));
-        // The traits of a closure are not known until the whole function has been checked.
-        let question = if has_closure { quote!(names_cell) } else { quote!(may_hold_cell) };
+        // The traits of a closure, or of the items of a collection that is still empty, are not known yet.
+        let is_open = has_closure || init.as_ref().is_some_and(|it| starts_collection(&it.expr));
+        let question = if is_open { quote!(names_cell) } else { quote!(holds_cell) };
         let cells = quote!(#(#tape.note_cell(#cells.#question());)*);
         let declared = &self.bindings[own..self.pass.next_binding];
         let eventual = match declared {
@@ -280,7 +283,7 @@ impl Lowerer<'_> {
             self.pass.borrowed.clear();
             let rest = &statements[index + 1..];
             let (is_last, has_semicolon) = match statement {
-                Stmt::Expr(Expr::If(branch), _) if ends_iteration && Self::skips_rest(branch) => (true, true),
+                Stmt::Expr(Expr::If(branch), _) if ends_iteration && Self::skips_rest(branch, rest) => (true, true),
                 Stmt::Expr(_, semicolon) | Stmt::Macro(syn::StmtMacro { semi_token: semicolon, .. }) => {
                     (false, semicolon.is_some() || !rest.is_empty())
                 }
@@ -320,6 +323,12 @@ impl Lowerer<'_> {
 /// The name of the second value of a binding that holds a power.
 pub(super) fn power_name(binding: usize) -> Ident {
     local(format_args!("power{binding}"))
+}
+
+fn starts_collection(expr: &Expr) -> bool {
+    let Expr::Call(call) = super::expr::bare(expr) else { return false };
+    let path = call.func.to_token_stream().to_string();
+    ["Vec", "Map", "Set", "Heap", "List", "Default"].iter().any(|name| path.contains(name))
 }
 
 fn is_single_name(pattern: &Pat) -> bool {

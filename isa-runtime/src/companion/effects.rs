@@ -78,13 +78,27 @@ impl Effects {
     }
 }
 
-impl Tape<'_> {
+/// Effects that happen again when this is dropped.
+pub struct Late<'t, 'a>(&'t Tape<'a>, Effects);
+
+impl Drop for Late<'_, '_> {
+    fn drop(&mut self) {
+        self.0.cause(self.1);
+    }
+}
+
+impl<'a> Tape<'a> {
+    /// As `cause`, for a statement that some points may return from before its effects.
+    pub fn cause_until_dropped(&self, effects: Effects) -> Late<'_, 'a> {
+        self.cause(effects);
+        Late(self, effects)
+    }
+
     /// Whether effects can matter here.
     #[inline]
     #[must_use]
     pub fn is_watching(&self) -> bool {
-        let graph = self.0.borrow();
-        graph.paths.suspects.ended > graph.paths.suspects.observed || graph.is_guarded_above(0)
+        self.0.borrow().is_guarded_above(0)
     }
 
     /// Notes that effects happen here.

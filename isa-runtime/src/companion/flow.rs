@@ -156,11 +156,12 @@ impl<'a> Tape<'a> {
     }
 
     /// Begins a function or closure that may return early.
-    pub fn exit<T>(&self) -> Exit<'_, 'a, T> {
+    pub fn exit<T>(&self, is_function: bool) -> Exit<'_, 'a, T> {
         let mut graph = self.0.borrow_mut();
         let (outside, depth, returns) = (graph.scope, graph.depth(), graph.returns);
         graph.scope = Scope { level: outside.level + 1, function: outside.level + 1, floor: depth };
-        Exit { tape: self, outside, depth, returns, is_finished: false, value: None }
+        let is_outermost = is_function && graph.budget.calls == 1;
+        Exit { tape: self, outside, depth, returns, is_outermost, is_finished: false, value: None }
     }
 }
 
@@ -284,6 +285,8 @@ pub struct Exit<'t, 'a, T> {
     /// The caller's guards and returns.
     depth: usize,
     returns: u32,
+    /// Whether it is the function that the companion belongs to.
+    is_outermost: bool,
     is_finished: bool,
     value: Option<T>,
 }
@@ -318,7 +321,12 @@ impl<T> Drop for Exit<'_, '_, T> {
         if !self.is_finished {
             graph.change(self.outside.level);
         }
+        let suspects = graph.paths.suspects;
         graph.leave(self.depth);
+        if self.is_outermost {
+            // No code follows that could read what these guards have left behind.
+            graph.paths.suspects = suspects;
+        }
         (graph.scope, graph.returns) = (self.outside, self.returns);
     }
 }

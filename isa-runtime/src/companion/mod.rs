@@ -2,6 +2,7 @@
 
 mod arguments;
 mod assign;
+mod clock;
 mod effects;
 mod flow;
 mod helper;

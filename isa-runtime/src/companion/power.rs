@@ -38,21 +38,22 @@ impl Constant {
         Self(core::cmp::min_by(self.0, value, f64::total_cmp), core::cmp::max_by(self.1, value, f64::total_cmp))
     }
 
-    /// `powi` squares and multiplies, unless it is folded.
-    pub fn powi(base: impl Scalar, exponent: i32) -> Self {
-        let base = Self::of(base).0;
+    /// Adds the other values of a `powi`, if its operands are numbers. It squares and multiplies,
+    /// unless it is folded.
+    pub fn powi(self, base: Option<f64>, exponent: Option<f64>) -> Self {
+        let (Some(base), Some(exponent)) = (base, exponent.map(|exponent| exponent as i32)) else { return self };
         let (mut square, mut bits, mut power) = (black_box(base), exponent.unsigned_abs(), 1.0);
         while bits != 0 {
             power *= if bits & 1 == 1 { square } else { 1.0 };
             (square, bits) = (square * square, bits >> 1);
         }
-        Self::of(if exponent < 0 { 1.0 / power } else { power }).or(pow(base, exponent.into()))
+        self.or(if exponent < 0 { 1.0 / power } else { power }).or(pow(base, exponent.into()))
     }
 
-    /// `powf`, and what the compiler makes of it if it knows just one operand.
-    pub fn powf(base: impl Scalar, exponent: impl Scalar) -> Self {
-        let (base, exponent) = (Self::of(base).0, Self::of(exponent).0);
-        let power = Self::of(pow(base, exponent));
+    /// The same for `powf`: what the compiler makes of it if it knows just one operand.
+    pub fn powf(self, base: Option<f64>, exponent: Option<f64>) -> Self {
+        let (Some(base), Some(exponent)) = (base, exponent) else { return self };
+        let power = self.or(pow(base, exponent));
         let power = match exponent {
             2.0 => power.or(base * base),
             -1.0 => power.or(1.0 / base),

@@ -5,11 +5,12 @@
 //! - A run that changed something under a joined branch is void. That branch is split, and the
 //!   recording starts afresh.
 //! - The function is run for each path through the branches that are split.
-//! - Opaque code under a joined branch may have left hidden state for later opaque code. Such
+//! - Opaque code under a joined branch may have left hidden state for later code. Such
 //!   branches are split too, unless that makes many paths and there is no sign of such state.
 //! - The graph is checked against the function if there is a doubt.
 
 use super::Reuse;
+use super::clock::Clock;
 use super::verify::{self, Doubt};
 use crate::buffer::{Buffer, Memory};
 use crate::interval::Interval;
@@ -21,6 +22,11 @@ const MAX_RUNS: u32 = 4096;
 /// Branches are split on suspicion alone if there are at most so many conditions, and so many runs.
 const FEW_QUESTIONS: u32 = 4;
 const FEW_RUNS: u32 = 64;
+
+/// The time for the runs after the first, and for those on suspicion alone. This bounds the work on
+/// constants, which is not counted in steps.
+const MAX_SECONDS: f64 = 0.7;
+const TRIAL_SECONDS: f64 = 0.1;
 
 /// A function, its enclosing version, and the value that the latter returned.
 pub(super) trait Program {
@@ -67,15 +73,16 @@ struct Runs<'r, 't> {
     /// The companion's own place, for causes that have no other.
     label: Undefined,
     policy: Policy,
+    clock: Clock,
 }
 
 pub(super) fn record(tape: &Tape<'_>, program: &mut dyn Program, axes: &[Interval], outputs: &mut [Var]) {
     let label = tape.0.borrow().label;
-    let mut runs = Runs { tape, program, axes, outputs, label, policy: Policy::Open };
+    let mut runs = Runs { tape, program, axes, outputs, label, policy: Policy::Open, clock: Clock::default() };
     let ending = runs.run();
     let graph = tape.0.borrow();
     let paths = &graph.paths;
-    let is_plain = !paths.has_choices() && paths.spoilt.is_none() && paths.suspects.ended == 0 && graph.doubts == 0;
+    let is_plain = !paths.has_choices() && paths.spoilt.is_none() && paths.suspects.questions == 0 && graph.doubts == 0;
     drop(graph);
     if !is_plain || ending == Ending::Unwound {
         Memory::with::<32, _>(|memory| runs.complete(ending, &mut memory.into_buffer()));
@@ -125,15 +132,20 @@ impl Runs<'_, '_> {
                 return self.give_up(Operation::SideEffect);
             }
             let mut graph = self.tape.0.borrow_mut();
-            if graph.paths.runs >= MAX_RUNS || graph.budget.is_spent() {
+            if graph.paths.runs >= MAX_RUNS
+                || graph.budget.is_spent()
+                || (!starts_afresh && self.clock.is_past(MAX_SECONDS))
+            {
                 drop(graph);
                 return self.give_up(Operation::Work);
             }
+            graph.paths.is_trial = matches!(self.policy, Policy::Trial { .. });
             if starts_afresh {
                 graph.restart();
                 self.program.forget();
             }
             drop(graph);
+            self.clock.start();
             ending = self.run_again();
         }
     }
@@ -146,14 +158,14 @@ impl Runs<'_, '_> {
             return true;
         }
         if let Policy::Trial { split, last_run } = self.policy
-            && (paths.runs > last_run || graph.abandoned.is_some())
+            && (paths.runs > last_run || graph.abandoned.is_some() || self.clock.is_past(TRIAL_SECONDS))
         {
             (paths.split, self.policy) = (split, Policy::Trust);
             return true;
         }
         let suspects = paths.suspects;
         let has_sign = paths.has_cell || ending == Ending::Unwound;
-        if suspects.ended == 0 || (suspects.observed == 0 && !has_sign) {
+        if suspects.questions == 0 {
             return false;
         }
         let reuse = self.program.reuse();

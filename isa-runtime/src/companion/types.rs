@@ -6,7 +6,7 @@
 //! there for any type once it is compiled. Its form is not promised, and a name that is not
 //! recognised gets the cautious answer.
 
-use crate::tape::{Truth, Var};
+use crate::tape::{Scalar, Truth, Var};
 use core::any::type_name;
 use core::marker::PhantomData;
 use core::ops::Deref;
@@ -44,10 +44,29 @@ impl<T: Clone> Probe<T> {
     }
 }
 
+impl<T: Scalar> Probe<T> {
+    /// The value, if a `T` is a number.
+    pub fn number(&self, value: &T) -> Option<f64> {
+        T::var(value).constant()
+    }
+}
+
+impl Second<i32> {
+    pub fn number(&self, value: &i32) -> Option<f64> {
+        Some((*value).into())
+    }
+}
+
 impl<T: RefUnwindSafe + ?Sized> Probe<T> {
-    /// Whether a `T` is not known to be free of cells.
-    pub fn may_hold_cell(&self) -> bool {
+    /// Whether a `T` is known to hold a cell.
+    pub fn holds_cell(&self) -> bool {
         names_cell::<T>()
+    }
+}
+
+impl<T: UnwindSafe + ?Sized> Second<T> {
+    pub fn holds_cell(&self) -> bool {
+        true
     }
 }
 
@@ -73,8 +92,12 @@ impl<T> Last<T> {
 }
 
 impl<T: ?Sized> Last<T> {
-    pub fn may_hold_cell(&self) -> bool {
-        true
+    pub fn number(&self, _: &T) -> Option<f64> {
+        None
+    }
+
+    pub fn holds_cell(&self) -> bool {
+        names_cell::<T>()
     }
 
     pub fn refers_to_cell(&self) -> bool {
@@ -106,7 +129,14 @@ fn is_primitive(word: &str) -> bool {
         || word == type_name::<Truth>()
 }
 
-const CONTAINERS: [&str; 3] = ["alloc::vec::Vec", "core::option::Option", "alloc::string::String"];
+const CONTAINERS: [&str; 6] = [
+    "alloc::vec::Vec",
+    "core::option::Option",
+    "alloc::string::String",
+    "alloc::collections::vec_deque::VecDeque",
+    "alloc::collections::btree::map::BTreeMap",
+    "std::collections::hash::map::HashMap",
+];
 const ITERATORS: [&str; 7] = [
     "core::ops::range::",
     "core::slice::iter::",
@@ -119,6 +149,10 @@ const ITERATORS: [&str; 7] = [
 
 fn is_iterator(name: &str) -> bool {
     ITERATORS.iter().any(|start| name.starts_with(start))
+}
+
+fn is_mutable(word: &str) -> bool {
+    word == "mut" || word.ends_with("Mut")
 }
 
 /// Whether a type is made of numbers, references and `std`'s sequences alone.
@@ -137,8 +171,8 @@ fn is_std(name: &str) -> bool {
 #[inline]
 pub(super) fn is_inert<T: ?Sized>(is_lent: bool) -> bool {
     fn inspect(name: &str, is_lent: bool) -> bool {
-        let mut lent = name.split("&mut ").skip(usize::from(!is_lent));
-        is_std(name) && !lent.any(|rest| is_iterator(rest))
+        let mut lent = words(name).skip_while(|word| !is_lent && !is_mutable(word)).skip(usize::from(!is_lent));
+        is_std(name) && !lent.any(is_iterator)
     }
     is_primitive(type_name::<T>().trim_start_matches('&')) || inspect(type_name::<T>(), is_lent)
 }
@@ -146,7 +180,12 @@ pub(super) fn is_inert<T: ?Sized>(is_lent: bool) -> bool {
 /// Whether a value gives no way to change anything outside it.
 #[inline]
 pub(super) fn is_self_contained<T: ?Sized>() -> bool {
-    is_shared::<T>() || is_own::<T>()
+    fn borrows_nothing(name: &str) -> bool {
+        // Older compilers leave lifetimes out of a name.
+        let shows_lifetimes = type_name::<core::slice::Iter<'_, u8>>().contains('\'');
+        shows_lifetimes && !name.contains(['\'', '{']) && !words(name).any(|word| word == "mut" || word == "dyn")
+    }
+    is_shared::<T>() || is_own::<T>() || borrows_nothing(type_name::<T>())
 }
 
 /// Whether a type is a shared reference.
@@ -159,7 +198,7 @@ fn is_shared<T: ?Sized>() -> bool {
 #[inline]
 pub(super) fn is_own<T: ?Sized>() -> bool {
     fn inspect(name: &str) -> bool {
-        is_std(name) && !words(name).any(|word| word == "mut" || word.ends_with("Mut"))
+        is_std(name) && !words(name).any(is_mutable)
     }
     is_primitive(type_name::<T>()) || inspect(type_name::<T>())
 }
@@ -192,11 +231,14 @@ mod tests {
 
     struct Own(#[expect(dead_code, reason = "only its type matters")] Cell<u8>);
 
+    struct Borrower<'a>(#[expect(dead_code, reason = "only its type matters")] &'a mut u8);
+
     #[test]
     fn only_std_types_without_a_lent_iterator_are_inert() {
         assert!(is_inert::<&[(i32, [f64; 3])]>(false) && is_inert::<&mut Vec<Var>>(true));
         assert!(is_inert::<Iter<'_, f64>>(false) && is_inert::<IterMut<'_, f64>>(false));
         assert!(!is_inert::<Range<u8>>(true) && !is_inert::<core::iter::Take<&mut Range<u8>>>(false));
+        assert!(!is_inert::<Option<Range<u8>>>(true) && !is_inert::<IterMut<'_, Range<u8>>>(false));
         assert!(!is_inert::<Vec<Own>>(false) && !is_inert::<&Cell<u8>>(false) && !is_inert::<fn() -> f64>(false));
     }
 
@@ -204,13 +246,13 @@ mod tests {
     fn a_mutable_borrow_is_not_self_contained() {
         assert!(is_self_contained::<Vec<&f64>>());
         assert!(!is_self_contained::<Option<&mut u8>>() && !is_self_contained::<IterMut<'_, f64>>());
-        assert!(!is_self_contained::<Own>());
+        assert!(!is_self_contained::<Borrower<'_>>());
     }
 
     #[test]
     fn cells_are_found_in_structs() {
-        assert!(probe::<&Own>(None).refers_to_cell() && probe::<Own>(None).may_hold_cell());
+        assert!(probe::<&Own>(None).refers_to_cell() && probe::<Own>(None).holds_cell());
         assert!(!probe::<&dyn Fn()>(None).refers_to_cell() && !probe::<&[f64]>(None).refers_to_cell());
-        assert!(probe::<core::sync::atomic::AtomicU8>(None).may_hold_cell() && !probe::<[f64]>(None).may_hold_cell());
+        assert!(probe::<core::sync::atomic::AtomicU8>(None).holds_cell() && !probe::<[f64]>(None).holds_cell());
     }
 }

@@ -69,7 +69,7 @@ impl Graph<'_> {
     }
 
     /// A node's operation on other operands.
-    fn repeat(&mut self, node: &Node, operands: [u32; 3]) -> Var {
+    pub(super) fn repeat(&mut self, node: &Node, operands: [u32; 3]) -> Var {
         let saved = (self.label, self.variant);
         (self.label, self.variant) = (node.label(), node.variant);
         let value = self.push(node.op, node.constant, operands);

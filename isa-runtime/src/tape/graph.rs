@@ -54,7 +54,7 @@ pub(crate) struct Node {
     /// Nodes of different operations are never merged: `x.powi(3)` and `x * x * x` may round
     /// differently, so what a branch shows of one does not hold for the other.
     pub(super) operation: Operation,
-    site: &'static core::panic::Location<'static>,
+    pub(super) site: &'static core::panic::Location<'static>,
     /// Keeps apart operations that are alike, but that the compiler may carry out differently.
     pub(super) variant: u32,
     /// The same operation with no assumption anywhere below it; see `Graph::find_origin`.
@@ -62,7 +62,7 @@ pub(crate) struct Node {
     /// Whether a fact has ever spoken of it.
     pub(super) is_subject: bool,
     /// While recording, the previous node of the same hash, or 0.
-    previous: u32,
+    pub(super) previous: u32,
     /// After recording, how many operands and results are this node. A node that no result
     /// depends on has none.
     pub(crate) readers: u32,
@@ -192,7 +192,7 @@ impl<'a> Graph<'a> {
         !self.guards.is_empty()
             || paths.has_chosen()
             || paths.spoilt.is_some()
-            || paths.suspects.ended > 0
+            || paths.suspects.questions > 0
             || self.failures != 0
             || self.abandoned.is_some()
     }

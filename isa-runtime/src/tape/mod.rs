@@ -14,6 +14,7 @@ mod operations;
 mod paths;
 mod point;
 mod rewrite;
+mod sink;
 pub(crate) mod unwind;
 
 pub use graph::Var;

@@ -57,21 +57,17 @@ struct Choice {
 }
 
 /// The joined branches under which code has run that the macro cannot see. It may have changed a
-/// static or a cell, which only more such code can read.
+/// static or a cell.
 #[derive(Clone, Copy)]
 pub(crate) struct Suspects {
     pub(crate) sites: Sites,
-    /// How many such arms have ended.
-    pub(crate) ended: u32,
-    /// How many of them ended before more such code ran.
-    pub(crate) observed: u32,
-    /// How many conditions led to them.
+    /// How many conditions have led to such an arm that has ended.
     pub(crate) questions: u32,
     last_question: u32,
 }
 
 impl Suspects {
-    const NONE: Self = Self { sites: Sites::NONE, ended: 0, observed: 0, questions: 0, last_question: 0 };
+    const NONE: Self = Self { sites: Sites::NONE, questions: 0, last_question: 0 };
 }
 
 pub(crate) struct Paths<'a> {
@@ -84,6 +80,8 @@ pub(crate) struct Paths<'a> {
     pub(crate) last_site: Option<Site>,
     /// Whether the function has made a value that may hold a cell.
     pub(crate) has_cell: bool,
+    /// Whether the branches that are split are likely to have needed no more than a join.
+    pub(crate) is_trial: bool,
     /// The runs so far, this one included.
     pub(crate) runs: u32,
     choices: Buffer<'a, Choice>,
@@ -106,6 +104,7 @@ impl<'a> Paths<'a> {
             suspects: Suspects::NONE,
             last_site: None,
             has_cell: false,
+            is_trial: false,
             runs: 1,
             choices: memory.buffer(CHOICES),
             made: 0,
@@ -157,7 +156,6 @@ impl Graph<'_> {
 
     /// Notes that code runs which the macro cannot see.
     pub(crate) fn run_opaque(&mut self) {
-        self.paths.suspects.observed = self.paths.suspects.ended;
         self.guards.iter_mut().for_each(|guard| guard.has_run_opaque = guard.level > 0);
     }
 
@@ -166,7 +164,6 @@ impl Graph<'_> {
         let suspects = &mut self.paths.suspects;
         for guard in self.guards[depth..].iter().filter(|guard| guard.has_run_opaque) {
             suspects.sites.insert(guard.site);
-            suspects.ended += 1;
             // The two arms of a branch count once.
             let node = &self.nodes[guard.condition as usize];
             let question = if node.op == Op::Not { node.operands[0] } else { guard.condition };
@@ -220,6 +217,9 @@ impl Graph<'_> {
             for index in 0..end - start {
                 let first = self.paths.waiting[start + index];
                 match results.get(index) {
+                    Some(&second) if self.paths.is_trial => {
+                        results[index] = self.select_deeply(self.value(condition), first, second);
+                    }
                     Some(&second) => results[index] = self.select(self.value(condition), first, second),
                     None => results.push(first),
                 }

@@ -363,3 +363,313 @@ mod any_endless {
     }
     is_enclosed!([-1.0..=1.0]);
 }
+
+mod elided {
+    use isa_runtime::enclose;
+
+    pub struct Ctx<'a> {
+        n: &'a mut u32,
+    }
+    #[enclose]
+    fn g(x: f64, c: Ctx) -> f64 {
+        if (x - 0.305).abs() < 0.005 {
+            return 0.0;
+        }
+        *c.n += 1;
+        x
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut n = 0;
+        let a = g(x, Ctx { n: &mut n });
+        a + n as f64
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod alias_mut {
+    use isa_runtime::enclose;
+
+    type Log<'a> = &'a mut Vec<u32>;
+    #[enclose]
+    fn g(x: f64, log: Log) -> f64 {
+        if (x - 0.305).abs() < 0.005 {
+            return 0.0;
+        }
+        log.push(1);
+        x
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut v = Vec::new();
+        let a = g(x, &mut v);
+        a + v.len() as f64
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod by_self {
+    use isa_runtime::enclose;
+
+    pub struct Ctx<'a> {
+        n: &'a mut u32,
+    }
+    #[enclose]
+    impl<'a> Ctx<'a> {
+        fn g(self, x: f64) -> f64 {
+            if (x - 0.305).abs() < 0.005 {
+                return 0.0;
+            }
+            *self.n += 1;
+            x
+        }
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut n = 0;
+        let c = Ctx { n: &mut n };
+        let a = c.g(x);
+        a + n as f64
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod next_arg {
+    use isa_runtime::enclose;
+
+    struct Lcg;
+    impl Lcg {
+        fn next(&self, s: &mut u64) -> f64 {
+            *s = *s * 5 % 16;
+            *s as f64
+        }
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let g = Lcg;
+        let mut seed = 1u64;
+        let mut y = x;
+        if !((x - 0.305).abs() < 0.005) {
+            y += g.next(&mut seed);
+        }
+        y + seed as f64
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod get_arg {
+    use isa_runtime::enclose;
+
+    struct Table;
+    impl Table {
+        fn get(&self, i: usize, hits: &mut u32) -> f64 {
+            *hits += 1;
+            i as f64
+        }
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let t = Table;
+        let mut hits = 0u32;
+        if !((x - 0.305).abs() < 0.005) {
+            t.get(1, &mut hits);
+        }
+        hits as f64
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod op_mut {
+    use isa_runtime::enclose;
+
+    struct Z;
+    impl std::ops::Shr<&mut u32> for Z {
+        type Output = ();
+        fn shr(self, n: &mut u32) {
+            *n += 1
+        }
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut k = 0u32;
+        if !((x - 0.305).abs() < 0.005) {
+            Z >> &mut k;
+        }
+        x + k as f64
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod view_get {
+    use isa_runtime::enclose;
+
+    pub struct T([u32; 2]);
+    impl T {
+        fn get(&mut self, i: usize) -> &mut u32 {
+            &mut self.0[i]
+        }
+        #[enclose]
+        fn g(&mut self, x: f64) -> f64 {
+            let t = self;
+            let slot = t.get(0);
+            if (x - 0.305).abs() < 0.005 {
+                return 0.0;
+            }
+            *slot += 1;
+            x
+        }
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut t = T([0; 2]);
+        let a = t.g(x);
+        a + t.0[0] as f64
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod same_stmt {
+    use isa_runtime::enclose;
+    use std::cell::Cell;
+    thread_local! { static S: Cell<u32> = Cell::new(0); }
+    fn reset() {
+        S.set(0)
+    }
+    fn draw() -> f64 {
+        S.set(S.get() + 1);
+        S.get() as f64
+    }
+    #[enclose]
+    fn g(x: f64) -> f64 {
+        if (x - 0.305).abs() < 0.005 { 0.0 } else { draw() }
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        reset();
+        g(x) + draw()
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod same_stmt2 {
+    use isa_runtime::enclose;
+    use std::cell::Cell;
+    thread_local! { static S: Cell<u32> = Cell::new(0); }
+    fn reset() {
+        S.set(0)
+    }
+    fn draw() -> f64 {
+        S.set(S.get() + 1);
+        S.get() as f64
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        reset();
+        let a = if (x - 0.305).abs() < 0.005 { 0.0 } else { draw() } + draw();
+        a
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod for_pull {
+    use isa_runtime::enclose;
+    use std::cell::Cell;
+    thread_local! { static S: Cell<u32> = Cell::new(0); }
+    fn reset() {
+        S.set(0)
+    }
+    fn draw() -> f64 {
+        S.set(S.get() + 1);
+        S.get() as f64
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        reset();
+        let mut s = 0.0;
+        for (i, v) in (0..2).map(|_| draw()).enumerate() {
+            s += v;
+            if i == 0 {
+                if (x - 0.305).abs() < 0.005 {
+                } else {
+                    draw();
+                }
+            }
+        }
+        s
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod mut_cell {
+    use isa_runtime::enclose;
+    use std::cell::Cell;
+    fn bump(c: &Cell<u32>) {
+        c.set(c.get() + 1)
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut c = Cell::new(0);
+        *c.get_mut() = 1;
+        for i in 0..6 {
+            if (x - 0.305).abs() > 0.001 * (i + 1) as f64 {
+                bump(&c);
+            }
+        }
+        x + c.get() as f64
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod mut_cell_one {
+    use isa_runtime::enclose;
+    use std::cell::Cell;
+    fn bump(c: &Cell<u32>) {
+        c.set(c.get() + 1)
+    }
+    fn read(c: &Cell<u32>) -> f64 {
+        c.get() as f64
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut c = Cell::new(0);
+        *c.get_mut() = 1;
+        (if (x - 0.305).abs() < 0.005 {
+            0.0
+        } else {
+            bump(&c);
+            0.0
+        }) + read(&c)
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod chain_opt {
+    use isa_runtime::enclose;
+
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut o = Some(0..3);
+        if !((x - 0.305).abs() < 0.005) {
+            for _ in o.as_mut().unwrap() {}
+        }
+        x + o.unwrap().len() as f64
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod flatten {
+    use isa_runtime::enclose;
+
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut its = [0..2, 0..3];
+        let mut s = x;
+        if !((x - 0.305).abs() < 0.005) {
+            for i in its.iter_mut().flatten() {
+                s += i as f64;
+            }
+        }
+        s + 10.0 * its[1].len() as f64
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}

@@ -30,6 +30,7 @@ macro_rules! gives_up {
 
 mod callees;
 mod effects;
+mod joined;
 mod limits;
 mod numerics;
 mod panics;

@@ -71,3 +71,61 @@ mod huge_exponent {
     }
     is_enclosed!([1.0000002..=1.00000021]);
 }
+
+mod pow_twice {
+    use isa_runtime::enclose;
+
+    struct Src(f64);
+    impl Src {
+        fn get(&mut self) -> f64 {
+            self.0 += 1.0;
+            self.0
+        }
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut s = Src(0.0);
+        let p = s.get().powi(2);
+        let y = p * x;
+        if (x - 0.305).abs() < 0.005 { -s.0 * 10.0 + 15.0 } else { y }
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod pow_twice_panic {
+    use isa_runtime::enclose;
+
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut it = [3.0f64].into_iter();
+        let r = &mut it;
+        let p = r.last().unwrap().powi(2);
+        p * x
+    }
+    is_enclosed!([-1.0..=1.0]);
+}
+
+mod pow_twice_std {
+    use isa_runtime::enclose;
+
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut it = [1.0f64, 2.0, 3.0, 4.0].into_iter();
+        let r = &mut it;
+        let p = r.take(2).sum::<f64>().powi(2);
+        let y = p * x;
+        if (x - 0.305).abs() < 0.005 { 100.0 * it.len() as f64 } else { y }
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod pow_lit {
+    use isa_runtime::enclose;
+
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let t = 3.0;
+        x * f64::powi(t, 2) + 10f64.powf(-t / 2.0) * x
+    }
+    is_enclosed!([-1.0..=1.0]);
+}

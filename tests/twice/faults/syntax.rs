@@ -106,3 +106,25 @@ mod hygiene {
     relu!(f, t);
     is_enclosed!([-1.0..=1.0]);
 }
+
+mod late_const {
+    use isa_runtime::enclose;
+
+    const K: f64 = 1.0;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut s = 0.0;
+        for i in 0..2 {
+            if (x - 0.305).abs() < 0.005 {
+                s += K;
+            }
+            if i == 0 {
+                continue;
+            }
+            const K: f64 = 20.0;
+            s += K;
+        }
+        s
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
