@@ -4,8 +4,10 @@
 //! condition. So the body is rewritten once for each outcome of its conditions, as the compiler would
 //! leave it, and the compiler keeps one of the results.
 
+use crate::groups::Parenthesise;
 use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
+use syn::ext::IdentExt;
 use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::visit_mut::{self, VisitMut};
@@ -17,10 +19,11 @@ const MAX_CONDITIONS: usize = 8;
 /// The condition on which an attribute keeps its item, if it has one.
 fn condition(meta: &Meta) -> Option<TokenStream> {
     let Meta::List(list) = meta else { return None };
-    if list.path.is_ident("cfg") {
+    let name = list.path.get_ident()?.unraw();
+    if name == "cfg" {
         return Some(list.tokens.clone());
     }
-    if !list.path.is_ident("cfg_attr") {
+    if name != "cfg_attr" {
         return None;
     }
     let mut tokens = list.tokens.clone().into_iter();
@@ -141,6 +144,7 @@ impl VisitMut for Strip {
         find_conditions(it.tokens.clone(), &mut found);
         let inputs = Group::new(Delimiter::Bracket, it.tokens.clone());
         if let Some(mut inputs) = syn::parse2(inputs.into_token_stream()).ok().filter(|_| !found.is_empty()) {
+            Parenthesise.visit_expr_mut(&mut inputs);
             self.visit_expr_mut(&mut inputs);
             if let Some(TokenTree::Group(inputs)) = inputs.into_token_stream().into_iter().next() {
                 it.tokens = inputs.stream();

@@ -9,6 +9,7 @@ mod context;
 mod errors;
 mod expand;
 mod floats;
+mod groups;
 mod lower;
 mod names;
 mod options;

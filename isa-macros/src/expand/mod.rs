@@ -8,6 +8,7 @@ mod shadow;
 use crate::context::{self, Context};
 use crate::errors::Errors;
 use crate::floats::Floats;
+use crate::groups::Parenthesise;
 use crate::names::Runtime;
 use crate::options::{Options, is_enclose};
 use crate::signature::takes_floats;
@@ -20,7 +21,9 @@ use syn::{ImplItem, Item, ItemFn, ItemImpl, Meta};
 pub fn expand(attribute: TokenStream, tokens: TokenStream) -> TokenStream {
     let (mut errors, mut options) = (Errors::default(), Options::default());
     options.read(attribute, &mut errors);
-    let items = match syn::parse2(tokens.clone()) {
+    let mut item = syn::parse2(tokens.clone());
+    item.iter_mut().for_each(|item| Parenthesise.visit_item_mut(item));
+    let items = match item {
         Ok(Item::Fn(function)) => {
             let beside = expand_function(function, &tokens, &options, &mut errors);
             // Often only the companion is called.
@@ -112,7 +115,7 @@ fn expand_impl(mut block: ItemImpl, options: &Options, errors: &mut Errors) -> T
             let (original, prologue) = match &implemented {
                 Some(path) => (
                     quote!(<Self as #path>::#name),
-                    shadow::prologue(path, name, &owner_at_f64, &instance, &floats.runtime),
+                    shadow::prologue(path, &method.sig, &owner_at_f64, &instance, &floats.runtime),
                 ),
                 None => (quote!(Self::#name), TokenStream::new()),
             };

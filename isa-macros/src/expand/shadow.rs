@@ -4,20 +4,31 @@
 //! an inherent method of that name. In a module with no trait in scope, the name can only mean that one.
 
 use crate::names::{Runtime, local};
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
-use syn::{Generics, Path, PathArguments, Type};
+use syn::{GenericParam, Generics, Path, PathArguments, Signature, Type};
 
-/// The first statements of the enclosing version of method `name` of the trait `implemented`.
-pub fn prologue(implemented: &Path, name: &Ident, owner: &Type, generics: &Generics, runtime: &Runtime) -> TokenStream {
-    let mut implemented = implemented.clone();
+/// The first statements of the enclosing version of a method of the trait `implemented`.
+pub fn prologue(
+    implemented: &Path,
+    method: &Signature,
+    owner: &Type,
+    generics: &Generics,
+    runtime: &Runtime,
+) -> TokenStream {
+    let has_arguments = implemented.segments.iter().any(|segment| !segment.arguments.is_none());
+    let (mut implemented, name) = (implemented.clone(), &method.ident);
     implemented.segments.iter_mut().for_each(|segment| segment.arguments = PathArguments::None);
     // A trait is in scope in its own impl.
     let import = quote!(use #implemented as _;);
-    if !generics.params.is_empty() || owner.to_token_stream().to_string().contains(['&', '\'']) {
-        return import;
-    }
     let (runtime, tape) = (runtime.at(Span::call_site()), local("tape"));
+    if !generics.params.is_empty() || owner.to_token_stream().to_string().contains(['&', '\'']) {
+        // A module cannot name such a type. Here the method can be named, unless it is generic itself.
+        let is_generic = method.generics.params.iter().any(|it| !matches!(it, GenericParam::Lifetime(_)))
+            || super::mentions(&method.inputs.to_token_stream(), "impl") > 0;
+        let check = quote!(#tape.check_same_method(<Self>::#name, <Self as #implemented>::#name););
+        return if is_generic || has_arguments { import } else { quote!(#import #check) };
+    }
     quote! {
         #import
         #[no_implicit_prelude]

@@ -91,7 +91,7 @@ impl Lowerer<'_> {
         }
         let (follows_exit, label, tape) = (self.pass.has_left_arm, self.exit_label(), &self.tape);
         // The user's code stays even if it never runs, as it may settle the type of a constant.
-        let is_real = if is_in_arm || follows_exit { quote!(false) } else { quote!(!#tape.is_speculative()) };
+        let is_real = if is_in_arm || follows_exit { quote!(false) } else { quote!(!#tape.reports_panic()) };
         Value::diverging(quote_spanned!(span=> ({ if #is_real { #real } #tape.panic(); break #label })))
     }
 

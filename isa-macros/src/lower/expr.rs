@@ -118,7 +118,7 @@ impl Lowerer<'_> {
         self.pass.varying_mentions += usize::from(binding.shape.varies());
         self.pass.closure_mentions += usize::from(binding.has_closure);
         self.pass.borrowed.extend(binding.origins.iter().copied().chain(binding.is_lent.then_some(id)));
-        let power = binding.has_power.then(|| power_name(id).into_token_stream());
+        let power = binding.has_power.then(|| power_name(id)).map(|power| quote!(#power.of_binding(&#name)));
         Value { power, ..Value::new(name.to_token_stream(), binding.shape.clone()) }
     }
 

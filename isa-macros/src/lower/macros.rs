@@ -4,6 +4,7 @@
 use super::effects::Access;
 use super::method::is_among;
 use super::{Doubt, Lowerer, Value};
+use crate::groups::Parenthesise;
 use crate::shape::Shape;
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
@@ -70,6 +71,7 @@ impl Lowerer<'_> {
     fn inputs(&self, it: &Macro) -> Option<Vec<Expr>> {
         let mut inputs: Vec<_> =
             it.parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated).ok()?.into_iter().collect();
+        inputs.iter_mut().for_each(|input| Parenthesise.visit_expr_mut(input));
         inputs.iter_mut().for_each(|input| self.floats.without_associated().visit_expr_mut(input));
         Some(inputs)
     }
@@ -109,6 +111,7 @@ impl Lowerer<'_> {
     fn vec(&mut self, it: &Macro) -> Option<Value> {
         let (mark, path, tokens) = (self.mark(), &it.path, &it.tokens);
         let mut array: Expr = syn::parse2(quote!([#tokens])).ok()?;
+        Parenthesise.visit_expr_mut(&mut array);
         self.floats.without_associated().visit_expr_mut(&mut array);
         let value = match &array {
             Expr::Repeat(repeat) => {

@@ -68,8 +68,8 @@ impl Lowerer<'_> {
         let code =
             |(index, it): (usize, &&Value)| if index == 0 { quote!(#tape.receiver(&(#it))) } else { it.code.clone() };
         let codes: Vec<_> = operands.iter().enumerate().map(code).collect();
-        let is_data = |it: &&Value| !it.shape.varies() && !it.is_literal();
-        let operation = if name == "powf" && operands.iter().any(is_data) { "powf_of_data" } else { &name.to_string() };
+        let has_literal = operands.iter().any(|it| it.is_literal());
+        let operation = if name == "powf" && has_literal { "powf_of_literal" } else { &name.to_string() };
         let value =
             self.record(operation, name.span(), &codes.iter().map(|it| it as &dyn ToTokens).collect::<Vec<_>>(), nodes);
         if name == "sin_cos" { Value::new(value.code, Shape::Tuple(vec![Shape::Varying; 2])) } else { value }

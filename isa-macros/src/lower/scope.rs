@@ -213,8 +213,8 @@ impl Lowerer<'_> {
             binding.has_power =
                 value.power.is_some() && !binding.is_mutable && init.as_ref().is_some_and(|it| is_arithmetic(&it.expr));
             if let Some(code) = value.power.clone().filter(|_| binding.has_power && binding.needs_power) {
-                let name = power_name(own);
-                power = Some(quote!(let #name = #code;));
+                let (name, tape) = (power_name(own), &self.tape);
+                power = Some(quote!(let #name = #tape.name_constant(#code);));
                 self.use_powers(code);
             }
         }

@@ -44,11 +44,11 @@ impl<'a> Tape<'a> {
         self.0.borrow().scope.level
     }
 
-    /// Whether it may be that no point of the domain gets here.
+    /// Whether a panic here would be reported, and not passed on.
     #[inline]
     #[must_use]
-    pub fn is_speculative(&self) -> bool {
-        self.0.borrow().is_speculative()
+    pub fn reports_panic(&self) -> bool {
+        self.0.borrow().reports_panic()
     }
 
     /// `panic!`.

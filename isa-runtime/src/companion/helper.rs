@@ -7,7 +7,7 @@
 
 use crate::tape::Tape;
 use crate::undefined::Operation;
-use core::any::TypeId;
+use core::any::{TypeId, type_name};
 
 /// The type that stands for a function's number; 0 for a function without the attribute.
 pub struct Key<const ID: u64>;
@@ -61,6 +61,15 @@ impl Tape<'_> {
     #[track_caller]
     pub fn check_unshadowed(&self, inherent: TypeId) {
         if inherent != TypeId::of::<Absent>() && self.0.borrow().budget.calls > 0 {
+            self.at(Operation::Branch).abandon(Operation::Callee);
+        }
+    }
+
+    /// As `check_unshadowed`, given what the name means with the trait in scope, and the trait's method.
+    #[inline]
+    #[track_caller]
+    pub fn check_same_method<F, G>(&self, _named: F, _enclosed: G) {
+        if type_name::<F>() != type_name::<G>() && self.0.borrow().budget.calls > 0 {
             self.at(Operation::Branch).abandon(Operation::Callee);
         }
     }

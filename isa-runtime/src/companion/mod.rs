@@ -56,8 +56,18 @@ pub fn companion<const NODES: usize, const N: usize, const S: usize, R: Rules, T
     record::<NODES, N, S, R, T>(domain, outputs, |tape, variables, outputs| {
         let mut function = Function { variables, reuse, version, original, value: None };
         tape.doubt(doubts);
+        if domain.tuning.is_part {
+            tape.0.borrow_mut().catch_panics();
+        }
         runs::record(tape, &mut function, &domain.axes, outputs);
-        function.value.unwrap_or_else(T::never)
+        // An empty `Vec` could not say that the companion has given up.
+        let has_parts = |value: &T| {
+            let mut has_parts = false;
+            value.each(&mut |_| has_parts = true);
+            has_parts
+        };
+        let value = function.value.filter(|value| tape.0.borrow().abandoned.is_none() || has_parts(value));
+        value.unwrap_or_else(T::never)
     })
 }
 
@@ -93,7 +103,7 @@ where
             return Ending::Failed;
         }
         let agrees = self.value.as_mut().is_none_or(|last| last.is_never() || last.merge(&mut value, &mut |it, _| it));
-        self.value = Some(value);
+        self.value = agrees.then_some(value);
         if agrees { Ending::Returned } else { Ending::Differs }
     }
 

@@ -11,9 +11,10 @@ use crate::undefined::Operation;
 use core::hint::black_box;
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
-/// The least and the greatest `f64` that a constant may be. Both are NaN if it may be NaN.
+/// The least and the greatest `f64` that a constant may be. Both are NaN if it may be NaN, and
+/// then it may be anything else too. Last is the variant of its node, if it is bound to a name, or else 0.
 #[derive(Clone, Copy)]
-pub struct Constant(f64, f64);
+pub struct Constant(f64, f64, u32);
 
 /// The `pow` that the function calls, and that the compiler folds with.
 fn pow(base: f64, exponent: f64) -> f64 {
@@ -28,14 +29,26 @@ impl Constant {
     #[inline]
     pub fn of(value: impl Scalar) -> Self {
         let value = Scalar::var(&value).constant().unwrap_or(f64::NAN);
-        Self(value, value)
+        Self(value, value, 0)
+    }
+
+    /// The value of the name that this was made for, which an import or a macro may have shadowed.
+    #[inline]
+    #[must_use]
+    pub fn of_binding(self, value: &impl Scalar) -> Self {
+        let value = Self::of(Scalar::var(value));
+        if self.0.is_nan() || (self.0.total_cmp(&value.0).is_le() && value.0.total_cmp(&self.1).is_le()) {
+            self
+        } else {
+            value
+        }
     }
 
     fn or(self, value: f64) -> Self {
         if value.is_nan() || self.0.is_nan() {
-            return Self(f64::NAN, f64::NAN);
+            return Self(f64::NAN, f64::NAN, 0);
         }
-        Self(core::cmp::min_by(self.0, value, f64::total_cmp), core::cmp::max_by(self.1, value, f64::total_cmp))
+        Self(core::cmp::min_by(self.0, value, f64::total_cmp), core::cmp::max_by(self.1, value, f64::total_cmp), 0)
     }
 
     /// Adds the other values of a `powi`, if its operands are numbers. It squares and multiplies,
@@ -75,7 +88,9 @@ impl Constant {
     /// Rounding is monotonic, so an operation is at its extremes where its operands are.
     fn corners(self, other: Self, operation: fn(f64, f64) -> f64) -> Self {
         let first = Self::of(operation(self.0, other.0));
-        first.or(operation(self.0, other.1)).or(operation(self.1, other.0)).or(operation(self.1, other.1))
+        let all = first.or(operation(self.0, other.1)).or(operation(self.1, other.0)).or(operation(self.1, other.1));
+        // Between the corners, a zero may meet an infinity.
+        if all.0 == f64::NEG_INFINITY && all.1 == f64::INFINITY { all.or(f64::NAN) } else { all }
     }
 }
 
@@ -96,24 +111,39 @@ impl Div for Constant {
     fn div(self, other: Self) -> Self {
         let quotient = self.corners(other, f64::div);
         let holds_pole = other.0.is_sign_negative() && other.1.is_sign_positive();
-        if holds_pole { quotient.or(f64::NEG_INFINITY).or(f64::INFINITY) } else { quotient }
+        if holds_pole { quotient.or(f64::NAN) } else { quotient }
     }
 }
 
 impl Neg for Constant {
     type Output = Self;
     fn neg(self) -> Self {
-        Self(-self.1, -self.0)
+        Self(-self.1, -self.0, 0)
     }
 }
 
 impl Tape<'_> {
-    /// A constant as an operand.
+    /// A constant that is bound to a name, and so is the same at each use.
+    pub fn name_constant(&self, Constant(lo, hi, _): Constant) -> Constant {
+        Constant(lo, hi, self.0.borrow_mut().new_variant())
+    }
+
+    /// A constant as an operand. Two with the same limits need not be equal.
     #[track_caller]
-    pub fn constant(&self, Constant(lo, hi): Constant) -> Var {
-        if lo.to_bits() == hi.to_bits() || lo.is_nan() {
+    pub fn constant(&self, Constant(lo, hi, variant): Constant) -> Var {
+        if lo.to_bits() == hi.to_bits() && !lo.is_nan() {
             return Var::of(lo);
         }
-        self.at(Operation::Powf).apply(Op::Between, 0.0, [Var::of(lo), Var::of(hi), Var::NEVER])
+        let mut graph = self.at(Operation::Powf);
+        graph.variant = if variant == 0 { graph.new_variant() } else { variant };
+        let mut between = |lo, hi| graph.apply(Op::Between, 0.0, [Var::of(lo), Var::of(hi), Var::NEVER]);
+        let value = if lo.is_nan() {
+            let factors = [between(f64::NEG_INFINITY, f64::INFINITY), between(-1.0, 1.0), Var::NEVER];
+            graph.apply(Op::Mul, 0.0, factors)
+        } else {
+            between(lo, hi)
+        };
+        graph.variant = 0;
+        value
     }
 }

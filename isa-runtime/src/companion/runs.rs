@@ -57,8 +57,9 @@ pub(super) enum Ending {
 enum Policy {
     /// None has been met.
     Open,
-    /// They are split unless that takes too many runs. Before, these branches were.
-    Trial { split: Sites, last_run: u32 },
+    /// They are split unless that takes too many runs. Before, these branches were, and so many
+    /// steps had been taken.
+    Trial { split: Sites, steps: u32, last_run: u32 },
     /// They are joined, and the graph is checked.
     Trust,
     /// They are split, whatever it takes.
@@ -91,9 +92,15 @@ pub(super) fn record(tape: &Tape<'_>, program: &mut dyn Program, axes: &[Interva
 
 impl Runs<'_, '_> {
     fn run(&mut self) -> Ending {
-        match unwind::catch(|| self.program.run(self.tape, self.outputs)) {
+        let run = || {
+            if self.tape.reports_panic() {
+                unwind::set_quiet(true);
+            }
+            self.program.run(self.tape, self.outputs)
+        };
+        match unwind::catch(run) {
             Ok(ending) => ending,
-            Err(_) if self.tape.is_speculative() => Ending::Unwound,
+            Err(_) if self.tape.reports_panic() => Ending::Unwound,
             // Every point gets here, so the function itself panics.
             Err(panic) => panic.resume(),
         }
@@ -119,14 +126,20 @@ impl Runs<'_, '_> {
             let mut starts_afresh = self.is_void(ending);
             if !starts_afresh {
                 let is_last = self.gather(ending, results);
-                if self.tape.0.borrow().abandoned.is_some() || (is_last && self.is_confirmed()) {
-                    return;
+                if self.tape.0.borrow().abandoned.is_some() {
+                    if !(matches!(self.policy, Policy::Trial { .. }) && self.is_void(ending)) {
+                        return;
+                    }
+                } else if is_last {
+                    if self.is_confirmed() {
+                        return;
+                    }
+                    if !matches!(core::mem::replace(&mut self.policy, Policy::Split), Policy::Trust) {
+                        self.tape.0.borrow_mut().paths.last_site = None;
+                        return self.give_up(Operation::Mismatch);
+                    }
                 }
-                starts_afresh = is_last;
-                if is_last && !matches!(core::mem::replace(&mut self.policy, Policy::Split), Policy::Trust) {
-                    self.tape.0.borrow_mut().paths.last_site = None;
-                    return self.give_up(Operation::Mismatch);
-                }
+                starts_afresh = is_last || self.tape.0.borrow().abandoned.is_some();
             }
             if self.program.reuse() != Reuse::Allowed {
                 return self.give_up(Operation::SideEffect);
@@ -157,10 +170,10 @@ impl Runs<'_, '_> {
         if paths.spoilt.is_some() {
             return true;
         }
-        if let Policy::Trial { split, last_run } = self.policy
+        if let Policy::Trial { split, steps, last_run } = self.policy
             && (paths.runs > last_run || graph.abandoned.is_some() || self.clock.is_past(TRIAL_SECONDS))
         {
-            (paths.split, self.policy) = (split, Policy::Trust);
+            (paths.split, graph.budget.steps, self.policy) = (split, steps, Policy::Trust);
             return true;
         }
         let suspects = paths.suspects;
@@ -172,7 +185,7 @@ impl Runs<'_, '_> {
         self.policy = match self.policy {
             _ if has_sign || reuse == Reuse::HasCell => Policy::Split,
             Policy::Open if reuse == Reuse::Allowed && suspects.questions <= FEW_QUESTIONS => {
-                Policy::Trial { split: paths.split, last_run: paths.runs + FEW_RUNS }
+                Policy::Trial { split: paths.split, steps: graph.budget.steps, last_run: paths.runs + FEW_RUNS }
             }
             Policy::Open => Policy::Trust,
             policy => policy,

@@ -16,10 +16,12 @@ pub(crate) struct Tuning {
     pub(crate) level: Level,
     /// A search needs sides that are close all over its boxes, more than a narrow range.
     pub(crate) is_searching: bool,
+    /// The domain is a part of a search's, so a function that panics all over it may be fine elsewhere.
+    pub(crate) is_part: bool,
 }
 
 impl Tuning {
-    pub(crate) const DEFAULT: Self = Self { level: Level::Avx512, is_searching: false };
+    pub(crate) const DEFAULT: Self = Self { level: Level::Avx512, is_searching: false, is_part: false };
 }
 
 /// A recorded function, and the models that it reads and writes.

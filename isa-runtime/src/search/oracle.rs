@@ -50,7 +50,7 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
 
     /// The domain of one box, or of one point.
     pub(super) fn part(&self, axes: [Interval; N]) -> Domain<N, S, R> {
-        Domain::of(axes, Tuning { is_searching: true, ..self.domain.tuning })
+        Domain::of(axes, Tuning { is_searching: true, is_part: axes != self.domain.axes, ..self.domain.tuning })
     }
 
     /// Takes a model that a function has returned for a box. A closure may have enclosed on some other

@@ -9,7 +9,7 @@ const SHALLOW: u32 = 16;
 const MAX_STACK: usize = 1 << 20;
 
 pub(crate) struct Budget {
-    steps: u32,
+    pub(crate) steps: u32,
     /// The steps that an operation counts for at present.
     pub(super) weight: u32,
     /// The enclosed functions under way.

@@ -64,7 +64,7 @@ pub(crate) struct Node {
     /// While recording, the previous node of the same hash, or 0.
     pub(super) previous: u32,
     /// After recording, how many operands and results are this node. A node that no result
-    /// depends on has none.
+    /// depends on has none. Before that, only `select_deeply` uses it.
     pub(crate) readers: u32,
 }
 
@@ -96,9 +96,9 @@ pub(crate) struct Graph<'a> {
     buckets: Buffer<'a, u32>,
     /// The operation being recorded.
     pub(crate) label: Undefined,
-    pub(super) variant: u32,
+    pub(crate) variant: u32,
     /// The variants that this run has used.
-    pub(super) variants: u32,
+    variants: u32,
     pub(super) has_assumptions: bool,
     pub(super) guards: Buffer<'a, Guard>,
     pub(super) facts: Buffer<'a, Fact>,
@@ -113,6 +113,8 @@ pub(crate) struct Graph<'a> {
     pub(crate) failures: u32,
     /// Why nothing can be said of the results, if that is so.
     pub(crate) abandoned: Option<Undefined>,
+    /// Whether a panic is reported even if every point gets to it.
+    catches_panics: bool,
 }
 
 #[inline(always)]
@@ -157,6 +159,7 @@ impl<'a> Graph<'a> {
             doubts: 0,
             failures: 0,
             abandoned: None,
+            catches_panics: false,
         }
     }
 
@@ -197,10 +200,25 @@ impl<'a> Graph<'a> {
             || self.abandoned.is_some()
     }
 
+    /// Whether a panic here would be reported, and not passed on.
+    pub(crate) fn reports_panic(&self) -> bool {
+        self.catches_panics || self.is_speculative()
+    }
+
+    pub(crate) fn catch_panics(&mut self) {
+        self.catches_panics = true;
+    }
+
     /// Follows a change in `is_speculative`.
     pub(crate) fn note_speculation(&mut self) {
         self.budget.weight = if self.guards.is_empty() { 1 } else { 2 };
-        unwind::set_quiet(self.is_speculative());
+        unwind::set_quiet(self.reports_panic());
+    }
+
+    /// A variant that no other operation of this run has.
+    pub(crate) fn new_variant(&mut self) -> u32 {
+        self.variants = self.variants.wrapping_add(1).max(1);
+        self.variants
     }
 
     /// Adds a finished model, before any operation.

@@ -214,15 +214,19 @@ impl Graph<'_> {
             // Each list of results that waits is followed by its length.
             let end = self.paths.waiting.len() - 1;
             let start = end - self.paths.waiting[end].value as usize;
+            let limit = 4 * self.nodes.len();
             for index in 0..end - start {
                 let first = self.paths.waiting[start + index];
                 match results.get(index) {
                     Some(&second) if self.paths.is_trial => {
-                        results[index] = self.select_deeply(self.value(condition), first, second);
+                        results[index] = self.select_deeply(self.value(condition), [first, second], limit);
                     }
                     Some(&second) => results[index] = self.select(self.value(condition), first, second),
                     None => results.push(first),
                 }
+            }
+            if self.paths.is_trial {
+                self.forget_sunk();
             }
             self.paths.waiting.truncate(start);
             self.paths.choices.truncate(self.paths.choices.len() - 1);

@@ -183,12 +183,25 @@ impl Graph<'_> {
         self.binary(Binary::Pow, a, b, lender)
     }
 
-    /// `powf` with a constant operand that the compiler may know at one call and not at the next.
+    /// `powf` with no literal operand. The compiler may know an operand at one call and not at the next.
     /// It rewrites some powers if it does, so two such calls need not give the same `f64`.
     pub(super) fn powf_of_data(&mut self, a: Var, b: Var) -> Var {
-        if matches!(b.constant(), Some(2.0 | 0.5 | -1.0)) || (a.constant().is_some() && b.constant().is_none()) {
-            self.variants += 1;
-            self.variant = self.variants + 1;
+        let is_selected = |it: Var| self.nodes.get(it.node as usize).is_some_and(|node| node.op == Op::Select);
+        let is_apart = a.constant().is_some()
+            || matches!(b.constant(), Some(2.0 | 0.5 | -1.0))
+            || is_selected(a)
+            || is_selected(b);
+        self.powf_apart(is_apart, a, b)
+    }
+
+    /// `powf` with a literal operand. If the other is a constant too, the compiler may fold the call.
+    pub(super) fn powf_of_literal(&mut self, a: Var, b: Var) -> Var {
+        self.powf_apart(a.constant().is_some() && b.constant().is_some(), a, b)
+    }
+
+    fn powf_apart(&mut self, is_apart: bool, a: Var, b: Var) -> Var {
+        if is_apart {
+            self.variant = self.new_variant();
         }
         let power = self.powf(a, b);
         self.variant = 0;

@@ -7,15 +7,62 @@ use super::{Graph, Node, Var};
 use crate::bound::Op;
 use crate::undefined::Operation;
 
-/// Deeper than this, the selection stays where it is.
-const MAX_DEPTH: u32 = 64;
-
-/// Some pairs of nodes, and what has become of them.
-type Memo = [(u32, u32, Var); 128];
+/// Marks a pair whose operands are not all sunk yet.
+const PENDING: u32 = 1 << 31;
 
 impl Graph<'_> {
-    pub(super) fn select_deeply(&mut self, condition: Var, yes: Var, no: Var) -> Var {
-        self.sink(condition, [yes, no], MAX_DEPTH, &mut [(0, 0, Var::NEVER); _])
+    /// Sinks the selection between two values. Each pair of nodes is gone through once, and without
+    /// recursion. Its plain selection serves as its entry: `readers` holds what has become of it, or
+    /// else the entry that waits for it. `forget_sunk` clears them.
+    ///
+    /// Nothing more is sunk once the graph has `limit` nodes, as runs that are out of step could have
+    /// a pair for every two nodes.
+    pub(super) fn select_deeply(&mut self, condition: Var, pair: [Var; 2], limit: usize) -> Var {
+        let mut entry = match self.sunk(condition, pair, limit) {
+            Ok(value) => return value,
+            Err(entry) => entry,
+        };
+        self.nodes[entry].readers = PENDING;
+        'entries: loop {
+            let [yes, no, _] = self.nodes[entry].operands.map(Var::at);
+            let Some((first, second)) = self.aligned([yes, no]).filter(|_| self.abandoned.is_none()) else {
+                return Var::NEVER;
+            };
+            let mut operands = [0; 3];
+            for (index, operand) in operands.iter_mut().enumerate() {
+                let pair = [first.operands[index], second.operands[index]].map(|node| self.value(node));
+                match self.sunk(condition, pair, limit) {
+                    Ok(value) => *operand = self.node(value),
+                    Err(below) => {
+                        (self.nodes[below].readers, entry) = (PENDING | entry as u32, below);
+                        continue 'entries;
+                    }
+                }
+            }
+            let value = self.repeat(&first, operands);
+            entry = (core::mem::replace(&mut self.nodes[entry].readers, value.node) & !PENDING) as usize;
+            if entry == 0 {
+                return value;
+            }
+        }
+    }
+
+    pub(super) fn forget_sunk(&mut self) {
+        self.nodes.iter_mut().for_each(|node| node.readers = 0);
+    }
+
+    /// What has become of a pair, or its entry if it is yet to be sunk.
+    fn sunk(&mut self, condition: Var, [yes, no]: [Var; 2], limit: usize) -> Result<Var, usize> {
+        if yes.is(no) || self.aligned([yes, no]).is_none() {
+            return Ok(self.select(condition, yes, no));
+        }
+        let entry = self.apply(Op::Select, 0.0, [yes, no, condition]);
+        match self.nodes[entry.node as usize].readers {
+            0 if self.nodes.len() < limit => Err(entry.node as usize),
+            0 => Ok(entry),
+            // Only a full graph, which is abandoned, gives an entry that is pending.
+            sunk => Ok(Var::at(sunk & !PENDING)),
+        }
     }
 
     /// A node, with a constant term or factor as an operand of its own. One run may have a constant
@@ -41,27 +88,19 @@ impl Graph<'_> {
         key(first) == key(second) && !uses(first, second) && !uses(second, first)
     }
 
-    fn sink(&mut self, condition: Var, [yes, no]: [Var; 2], depth: u32, memo: &mut Memo) -> Var {
-        let may_sink = !yes.is(no) && depth > 0 && !self.budget.is_spent();
-        let nodes = may_sink.then(|| self.spelt_out(yes).zip(self.spelt_out(no))).flatten();
-        let Some((first, mut second)) = nodes.filter(|(first, second)| self.are_alike(first, second)) else {
-            return self.select(condition, yes, no);
+    /// Two nodes that are alike, with their operands in matching order.
+    fn aligned(&mut self, [yes, no]: [Var; 2]) -> Option<(Node, Node)> {
+        let nodes = self.spelt_out(yes).zip(self.spelt_out(no));
+        let (first, mut second) = nodes.filter(|(first, second)| self.are_alike(first, second))?;
+        let likeness = |a: u32, b: u32| {
+            let (a, b) = (&self.nodes[a as usize], &self.nodes[b as usize]);
+            let is_same_line = a.operands[0] != 0 && b.operands[0] != 0 && a.label() == b.label();
+            4 * u8::from(a.origin == b.origin) + u8::from(is_same_line)
         };
-        let slot = (yes.node as usize).wrapping_mul(31).wrapping_add(no.node as usize) % memo.len();
-        if (memo[slot].0, memo[slot].1) == (yes.node, no.node) {
-            return memo[slot].2;
-        }
-        let origins = |node: &Node| node.operands.map(|operand| self.nodes[operand as usize].origin);
-        let ([a, b, _], [c, d, _]) = (origins(&first), origins(&second));
-        if matches!(first.op, Op::Add | Op::Mul) && (a == d || b == c) {
+        let ([a, b, _], [c, d, _]) = (first.operands, second.operands);
+        if matches!(first.op, Op::Add | Op::Mul) && likeness(a, d) + likeness(b, c) > likeness(a, c) + likeness(b, d) {
             second.operands.swap(0, 1);
         }
-        let operands = core::array::from_fn(|index| {
-            let pair = [first.operands[index], second.operands[index]].map(|node| self.value(node));
-            let joined = self.sink(condition, pair, depth - 1, memo);
-            self.node(joined)
-        });
-        memo[slot] = (yes.node, no.node, self.repeat(&first, operands));
-        memo[slot].2
+        Some((first, second))
     }
 }

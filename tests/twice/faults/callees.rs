@@ -121,3 +121,51 @@ mod own_real_eps {
     }
     is_enclosed!([-1.0..=1.0]);
 }
+
+mod inherent_method_of_a_generic_type {
+    use isa_runtime::enclose;
+    pub struct A<const N: usize>;
+    pub trait P {
+        fn e(&self, x: f64) -> f64;
+    }
+    #[enclose]
+    impl<const N: usize> P for A<N> {
+        fn e(&self, x: f64) -> f64 {
+            x
+        }
+    }
+    impl<const N: usize> A<N> {
+        fn e(&self, x: f64) -> f64 {
+            9.0
+        }
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        if x > 0.30 && x < 0.31 { A::<2>.e(x) } else { 0.0 }
+    }
+    gives_up!([-1.0..=1.0], "call");
+}
+
+mod inherent_method_of_a_borrowing_type {
+    use isa_runtime::enclose;
+    pub struct A<'a>(&'a f64);
+    pub trait P {
+        fn e(&self, x: f64) -> f64;
+    }
+    #[enclose]
+    impl P for A<'_> {
+        fn e(&self, x: f64) -> f64 {
+            x
+        }
+    }
+    impl A<'_> {
+        fn e(&self, x: f64) -> f64 {
+            *self.0
+        }
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        if x > 0.30 && x < 0.31 { A(&9.0).e(x) } else { 0.0 }
+    }
+    gives_up!([-1.0..=1.0], "call");
+}

@@ -125,3 +125,36 @@ mod ret_match {
     }
     is_enclosed!([-1.0..=1.0]);
 }
+
+/// An arm with opaque code is split, and the runs' results are joined where they part.
+mod long_recurrence_after_a_split {
+    use isa_runtime::{Domain, enclose};
+
+    fn opaque(k: f64) -> f64 {
+        k
+    }
+    macro_rules! define {
+        ($name:ident, $up:expr) => {
+            #[enclose]
+            fn $name(x: f64, y: f64) -> f64 {
+                let k = if x > 0.0 { $up } else { 0.5 };
+                let (mut p, mut q) = (y, 0.0);
+                for _ in 0..300 {
+                    q += 0.01 * x - 0.01 * k * p - 0.001 * q;
+                    p += 0.01 * q;
+                }
+                p
+            }
+        };
+    }
+    define!(f, opaque(1.5));
+    define!(joined, 1.5);
+    is_enclosed!([-1.0..=1.0, 0.1..=2.0]);
+
+    #[test]
+    fn is_as_tight_as_a_join() {
+        let domain = Domain::new([-1.0..=1.0, 0.1..=2.0]).unwrap();
+        let [split, joined] = [f_enclose(domain), joined_enclose(domain)].map(|model| model.range().width());
+        assert!(split <= 1.001 * joined, "{split} against {joined}");
+    }
+}

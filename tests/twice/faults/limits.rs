@@ -51,3 +51,70 @@ mod newton_1e5 {
     }
     gives_up!([1.0..=4.0], "work");
 }
+
+mod many_returns_and_assertions {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut height = x;
+        for step in 0..2400 {
+            assert!(height < 2.0);
+            height -= 0.0004;
+            if height < 0.0 {
+                return step as f64;
+            }
+        }
+        height
+    }
+    is_enclosed!([0.0..=1.0]);
+}
+
+mod endless_recursion {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        if x * x - x > 1e-3 { f(x.sin().sin() * 4.0 + 3.0) } else { x }
+    }
+    gives_up!([-9.0..=9.0], "recursion");
+}
+
+mod parameter_that_is_used_up {
+    use isa_runtime::{Domain, Interval, enclose};
+    #[enclose]
+    fn f(x: f64, calls: &mut u32) -> f64 {
+        if x > 0.0 {
+            *calls += 1;
+        }
+        x * f64::from(*calls)
+    }
+
+    #[test]
+    fn gives_up() {
+        let model = f_enclose(Domain::new([-1.0..=1.0]).unwrap(), &mut 0);
+        assert_eq!((model.range(), model.checked_range().unwrap_err().operation()), (Interval::ENTIRE, "side effect"));
+    }
+}
+
+mod varying_length {
+    use isa_runtime::{Domain, Interval, enclose};
+    #[enclose]
+    fn f(x: f64, is_inside: bool) -> Vec<f64> {
+        let mut events = Vec::new();
+        if (x > 0.30) & (x < 0.31) {
+            if is_inside {
+                events.push(x);
+            }
+        } else if !is_inside {
+            events.push(x);
+        }
+        events
+    }
+
+    #[test]
+    fn gives_up_with_a_model_that_says_so() {
+        for is_inside in [true, false] {
+            let [model] = &f_enclose(Domain::new([0.0..=1.0]).unwrap(), is_inside)[..] else { panic!("not one model") };
+            assert_eq!((model.range(), model.checked_range().unwrap_err().operation()), (Interval::ENTIRE, "length"));
+        }
+    }
+}

@@ -129,3 +129,53 @@ mod pow_lit {
     }
     is_enclosed!([-1.0..=1.0]);
 }
+
+mod power_shadowed_by_an_import {
+    use isa_runtime::enclose;
+    mod earth {
+        pub const g: f64 = 9.8;
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let g = 2f64.powi(3);
+        if x > 0.30 && x < 0.31 {
+            use earth::g;
+            x * g
+        } else {
+            0.0
+        }
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod power_of_a_lifted_constant {
+    use isa_runtime::enclose;
+    #[enclose]
+    fn g(b: f64, x: f64) -> f64 {
+        b.powf(x)
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let y = 8f64.powf(x);
+        let z = g(std::hint::black_box(8.0), x);
+        let t = (3.0 * x).exp2();
+        if x > 1.30 && x < 1.31 && y >= t { (z - t).sqrt() } else { 0.0 }
+    }
+    is_enclosed!([1.0..=2.0], [1.3025999056198858]);
+}
+
+mod power_that_may_be_nan {
+    use isa_runtime::{Domain, enclose};
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let n = std::hint::black_box(30);
+        let d = 1.1f64.powi(n) - 1.1f64.powf(30.0);
+        if x > 0.30 && x < 0.31 { x * (d / d) } else { 0.0 }
+    }
+
+    #[test]
+    fn may_be_a_number_too() {
+        let model = f_enclose(Domain::new([0.0..=1.0]).unwrap());
+        assert_eq!(crate::common::fault(&model, [0.305], f(0.305)), None);
+    }
+}

@@ -128,3 +128,77 @@ mod late_const {
     }
     is_enclosed!([-1.0..=1.0], [0.305]);
 }
+
+mod grouping_in_items {
+    use isa_runtime::enclose;
+    macro_rules! mk {
+        ($e:expr) => {
+            #[enclose]
+            pub fn f(x: f64) -> f64 {
+                const K: f64 = 2.0 * $e;
+                fn h() -> f64 {
+                    3.0 * $e
+                }
+                if (x - 0.305).abs() < 0.005 { x * K + h() + const { 5.0 * $e } } else { x }
+            }
+        };
+    }
+    mk!(1.0 + 2.0);
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod grouping_in_a_length {
+    use isa_runtime::enclose;
+    macro_rules! mk {
+        ($n:expr) => {
+            #[enclose]
+            pub fn f(x: f64) -> f64 {
+                let w = [0.5; 2 * $n];
+                x * w.len() as f64
+            }
+        };
+    }
+    mk!(1 + 2);
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod raw_cfg {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut y = 0.0;
+        if x > 0.30 && x < 0.31 {
+            y = 5.0;
+            #[r#cfg(any())]
+            {
+                y = 1.0;
+            }
+        }
+        y
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod grouping_in_the_original {
+    use isa_runtime::enclose;
+    struct Gain;
+    macro_rules! define {
+        ($gain:expr) => {
+            #[enclose]
+            impl Gain {
+                fn apply(&self, x: f64) -> f64 {
+                    x * $gain
+                }
+                fn twice(&self) -> f64 {
+                    2.0 * $gain
+                }
+            }
+        };
+    }
+    define!(1.0 + 2.0);
+
+    #[test]
+    fn is_kept() {
+        assert_eq!((Gain.apply(2.0), Gain.twice()), (6.0, 6.0));
+    }
+}

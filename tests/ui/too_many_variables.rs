@@ -1,0 +1,3 @@
+fn main() {
+    let _ = isa_runtime::Domain::new([(0.0, 1.0); 100]).unwrap().variables();
+}
