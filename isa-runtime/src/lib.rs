@@ -93,7 +93,8 @@ pub use interval::{Interval, IntervalError};
 /// Its float arguments are the variables, in order: `f64`s, arrays and tuples of them, and at most
 /// one slice. Other arguments follow the domain unchanged, a `&mut` float argument becomes a `&mut`
 /// argument of models, and each float of the result becomes a model. The function itself stays as
-/// it is. What cannot be enclosed is a compile error; `docs/accepted.md` has the list.
+/// it is. What cannot be enclosed is a compile error, or gives the whole line and a cause;
+/// `docs/accepted.md` has the list.
 ///
 /// - `params(a, b)` names float arguments that are data, not variables.
 /// - `alias(Real)` names another name of `f64`.

@@ -1,5 +1,5 @@
 //! Programs of kinds that are easy to enclose wrongly. Each module holds a function `f`.
-#![allow(unused, clippy::all, reason = "they are as odd as they need to be")]
+#![allow(unused, nonstandard_style, clippy::all, reason = "they are as odd as they need to be")]
 
 use crate::common::{self, random::Random};
 use isa_runtime::{Domain, IsModel};
