@@ -136,7 +136,7 @@ impl Graph<'_> {
                 && subject == node.origin
                 && !self.assumes(value.node, restriction, other, gap.into())
             {
-                self.has_assumptions = true;
+                self.expect_assumption();
                 value = self.push(Op::Assume(restriction), gap.into(), [value.node, other, 0]);
             }
         }

@@ -99,7 +99,10 @@ pub(crate) struct Graph<'a> {
     pub(crate) variant: u32,
     /// The variants that this run has used.
     variants: u32,
-    pub(super) has_assumptions: bool,
+    has_assumptions: bool,
+    /// The nodes that the budget has been charged for, and how many call for `follow_push`.
+    charged: usize,
+    review: usize,
     pub(super) guards: Buffer<'a, Guard>,
     pub(super) facts: Buffer<'a, Fact>,
     pub(crate) scope: Scope,
@@ -134,7 +137,7 @@ impl<'a> Graph<'a> {
         (branches + BUCKETS * size_of::<u32>() + nodes * NODE_BYTES) / 64 + 8
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(mut memory: Memory<'a>, label: Undefined) -> Self {
         let (guards, facts, paths) = (memory.buffer(MAX_GUARDS), memory.buffer(MAX_FACTS), Paths::new(&mut memory));
         let count = (memory.bytes() - BUCKETS * size_of::<u32>() - 128) / NODE_BYTES;
@@ -150,6 +153,8 @@ impl<'a> Graph<'a> {
             variant: 0,
             variants: 0,
             has_assumptions: false,
+            charged: 0,
+            review: 2 * BUCKETS,
             guards,
             facts,
             scope: Scope::default(),
@@ -177,6 +182,7 @@ impl<'a> Graph<'a> {
         self.nodes.truncate(self.leaves);
         self.bounds.truncate(self.leaves);
         self.buckets.refill(BUCKETS, 0);
+        (self.charged, self.review) = (0, 0);
         self.paths.forget();
         (self.failures, self.abandoned, self.budget.overrun) = (0, None, 0);
     }
@@ -263,10 +269,6 @@ impl<'a> Graph<'a> {
             self.abandon(Operation::Capacity);
             return false;
         }
-        if self.budget.is_spent() {
-            self.abandon(Operation::Work);
-            return false;
-        }
         true
     }
 
@@ -278,7 +280,6 @@ impl<'a> Graph<'a> {
     /// The node for an operation on nodes: the earlier one if there is one, and else a new one.
     #[inline(always)]
     pub(super) fn push(&mut self, op: Op, constant: f64, operands: [u32; 3]) -> Var {
-        self.budget.spend(self.budget.weight);
         let (operation, variant) = (self.label.operation, self.variant);
         let bucket = hash(operation, constant, operands, variant) & (self.buckets.len() - 1);
         let previous = self.buckets[bucket];
@@ -290,6 +291,7 @@ impl<'a> Graph<'a> {
                 && (node.operands[1], node.operands[2], node.operation, node.op, node.variant)
                     == (operands[1], operands[2], operation, op, variant)
             {
+                self.budget.spend(self.budget.weight);
                 return Var::at(candidate);
             }
             candidate = node.previous;
@@ -299,15 +301,26 @@ impl<'a> Graph<'a> {
         }
         let value = self.append(op, constant, operands, self.label, previous);
         self.buckets[bucket] = value.node;
-        if self.has_assumptions || self.nodes.len() > 2 * self.buckets.len() {
+        if self.nodes.len() > self.review {
             self.follow_push();
         }
         value
     }
 
+    /// Gets ready for a node that assumes something. From then on, each node needs an origin.
+    pub(super) fn expect_assumption(&mut self) {
+        (self.has_assumptions, self.review) = (true, 0);
+    }
+
+    /// The work that not every new node needs.
     #[cold]
     #[inline(never)]
     fn follow_push(&mut self) {
+        self.budget.spend((self.nodes.len() - self.charged) as u32 * self.budget.weight);
+        if self.budget.is_spent() {
+            self.abandon(Operation::Work);
+        }
+        (self.charged, self.review) = (self.nodes.len(), self.nodes.len() + BUCKETS);
         let count = self.buckets.len();
         if self.nodes.len() > 2 * count && self.buckets.has_room(3 * count) {
             self.buckets.refill(4 * count, 0);
@@ -317,6 +330,7 @@ impl<'a> Graph<'a> {
             }
         }
         if self.has_assumptions {
+            self.review = 0;
             self.find_origin();
         }
     }
