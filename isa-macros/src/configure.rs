@@ -138,8 +138,25 @@ impl VisitMut for Strip {
         visit_mut::visit_pat_struct_mut(self, pattern);
     }
 
-    /// The inputs of the macros that are understood are lists of expressions, or `item; length`.
+    /// The inputs of the macros that are understood are lists of expressions, or `item; length`. Any
+    /// other macro makes of an attribute what it likes.
     fn visit_macro_mut(&mut self, it: &mut Macro) {
+        const UNDERSTOOD: [&str; 11] = [
+            "vec",
+            "panic",
+            "unreachable",
+            "todo",
+            "unimplemented",
+            "assert",
+            "assert_eq",
+            "assert_ne",
+            "debug_assert",
+            "debug_assert_eq",
+            "debug_assert_ne",
+        ];
+        if !it.path.segments.last().is_some_and(|last| UNDERSTOOD.iter().any(|name| last.ident == name)) {
+            return;
+        }
         let mut found = Vec::new();
         find_conditions(it.tokens.clone(), &mut found);
         let inputs = Group::new(Delimiter::Bracket, it.tokens.clone());

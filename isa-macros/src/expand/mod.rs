@@ -21,7 +21,7 @@ use syn::{ImplItem, Item, ItemFn, ItemImpl, Meta};
 pub fn expand(attribute: TokenStream, tokens: TokenStream) -> TokenStream {
     let (mut errors, mut options) = (Errors::default(), Options::default());
     options.read(attribute, &mut errors);
-    let mut item = syn::parse2(tokens.clone());
+    let mut item = syn::parse2(crate::groups::prepared(tokens.clone()));
     item.iter_mut().for_each(|item| Parenthesise.visit_item_mut(item));
     let items = match item {
         Ok(Item::Fn(function)) => {

@@ -4,10 +4,12 @@
 use super::effects::Access;
 use super::method::is_among;
 use super::{Doubt, Lowerer, Value};
-use crate::groups::Parenthesise;
+use crate::groups::{self, Parenthesise};
+use crate::names::local;
 use crate::shape::Shape;
 use proc_macro2::{Ident, TokenStream, TokenTree};
-use quote::{quote, quote_spanned};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::parse::Parser;
 use syn::punctuated::Punctuated;
 use syn::visit_mut::VisitMut;
 use syn::{Expr, Macro, Token, parse_quote_spanned};
@@ -34,6 +36,35 @@ fn find_names(tokens: TokenStream, found: &mut Vec<Ident>) {
     }
 }
 
+/// Whether some code may leave a function or a loop, perhaps by way of a macro.
+fn may_jump(tokens: TokenStream) -> bool {
+    let tokens: Vec<_> = tokens.into_iter().collect();
+    tokens.iter().enumerate().any(|(index, token)| match (token, &tokens[index + 1..]) {
+        (TokenTree::Ident(name), [TokenTree::Punct(bang), TokenTree::Group(_), ..]) if bang.as_char() == '!' => {
+            !is_among(&name.to_string(), "concat stringify format line column file module_path")
+        }
+        (TokenTree::Ident(name), _) => is_among(&name.to_string(), "return break continue"),
+        (TokenTree::Punct(it), _) => it.as_char() == '?',
+        (TokenTree::Group(group), _) => may_jump(group.stream()),
+        _ => false,
+    })
+}
+
+/// A panic that first evaluates its message, if that may jump. Any other message is not evaluated
+/// where the panic depends on the variables.
+fn panic_after(path: &impl ToTokens, message: &[Expr], span: proc_macro2::Span) -> Option<Expr> {
+    let (mut message, mut names, mut values) = (message.to_vec(), Vec::new(), Vec::new());
+    let has_format = matches!(message.first().map(super::expr::bare), Some(Expr::Lit(_) | Expr::Macro(_)));
+    message.iter().skip(has_format.into()).find(|input| may_jump(input.to_token_stream()))?;
+    for (index, input) in message.iter_mut().enumerate().skip(has_format.into()) {
+        let (value, name) =
+            (if let Expr::Assign(it) = input { &mut *it.right } else { input }, local(format_args!("input{index}")));
+        values.push(std::mem::replace(value, syn::parse_quote!(#name)));
+        names.push(name);
+    }
+    Some(parse_quote_spanned!(span=> { #(let #names = &(#values);)* #path!(#(#message),*) }))
+}
+
 impl Lowerer<'_> {
     /// Notes a `macro_rules!` in the body, which can use the bindings in scope without being given them.
     pub(super) fn define_macro(&mut self, name: &Ident, definition: &Macro) {
@@ -53,6 +84,9 @@ impl Lowerer<'_> {
         let lowered = match name {
             "vec" => self.vec(it),
             "panic" | "unreachable" | "todo" | "unimplemented" => self.inputs(it).map(|inputs| {
+                if let Some(panic) = panic_after(&it.path, &inputs, it.bang_token.span) {
+                    return self.expr(&panic);
+                }
                 let (path, inputs) = (&it.path, self.message(&inputs));
                 // This compiles only if the macro does not return, which one of the user's might.
                 self.panic(
@@ -69,8 +103,11 @@ impl Lowerer<'_> {
     }
 
     fn inputs(&self, it: &Macro) -> Option<Vec<Expr>> {
-        let mut inputs: Vec<_> =
-            it.parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated).ok()?.into_iter().collect();
+        let mut inputs: Vec<_> = Punctuated::<Expr, Token![,]>::parse_terminated
+            .parse2(groups::prepared(it.tokens.clone()))
+            .ok()?
+            .into_iter()
+            .collect();
         inputs.iter_mut().for_each(|input| Parenthesise.visit_expr_mut(input));
         inputs.iter_mut().for_each(|input| self.floats.without_associated().visit_expr_mut(input));
         Some(inputs)
@@ -110,7 +147,7 @@ impl Lowerer<'_> {
 
     fn vec(&mut self, it: &Macro) -> Option<Value> {
         let (mark, path, tokens) = (self.mark(), &it.path, &it.tokens);
-        let mut array: Expr = syn::parse2(quote!([#tokens])).ok()?;
+        let mut array: Expr = syn::parse2(groups::prepared(quote!([#tokens]))).ok()?;
         Parenthesise.visit_expr_mut(&mut array);
         self.floats.without_associated().visit_expr_mut(&mut array);
         let value = match &array {
@@ -135,6 +172,10 @@ impl Lowerer<'_> {
             (Some("assert"), [condition, message @ ..]) => (condition.clone(), message),
             _ => return None,
         };
+        if let Some(panic) = panic_after(&quote!(core::panic), message, span) {
+            let is_on = name.starts_with("debug").then(|| quote!(cfg!(debug_assertions) &&));
+            return Some(self.expr(&parse_quote_spanned!(span=> if #is_on !(#condition) #panic)));
+        }
         let (mark, value, message) = (self.mark(), self.expr(&condition), self.message(message));
         self.forget(mark);
         let text = format!("assertion failed: {}", quote!(#condition));

@@ -12,7 +12,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 use syn::{Expr, ExprPath};
 
-/// Whether an expression is only arithmetic on places and literals, so that it can be evaluated twice.
+/// Whether an expression is only arithmetic on places and literals, so that it can be written twice.
 pub(super) fn is_arithmetic(expr: &Expr) -> bool {
     match bare(expr) {
         Expr::Lit(_) | Expr::Path(_) => true,

@@ -197,7 +197,7 @@ impl Lowerer<'_> {
     fn local(&mut self, local: &Local) -> Value {
         let Local { attrs, let_token, pat, init, .. } = local;
         let before = (self.mark(), self.pass.changes, self.pass.closure_mentions);
-        let value = init.as_ref().map(|init| self.expr(&init.expr));
+        let mut value = init.as_ref().map(|init| self.expr(&init.expr));
         let (runs_no_code, has_closure) = (self.pass.changes == before.1, self.pass.closure_mentions > before.2);
         self.move_sources(before.0);
         let otherwise = init.as_ref().and_then(|init| init.diverge.as_ref()).map(|(token, block)| {
@@ -207,7 +207,7 @@ impl Lowerer<'_> {
         let (shape, own) = (value.as_ref().map_or(Shape::Unknown, |value| value.shape.clone()), self.pass.next_binding);
         let lifts = self.bind(pat, &shape);
         let (names, mut power, mut cells) = (declared_names(pat), None, Vec::new());
-        if let (Some(value), true) = (&value, is_single_name(pat)) {
+        if let (Some(value), true) = (&mut value, is_single_name(pat)) {
             let binding = &mut self.bindings[own];
             (binding.is_plain, binding.is_constant) = (value.is_number, value.is_integer_literal());
             binding.has_power =
@@ -215,6 +215,8 @@ impl Lowerer<'_> {
             if let Some(code) = value.power.clone().filter(|_| binding.has_power && binding.needs_power) {
                 let (name, tape) = (power_name(own), &self.tape);
                 power = Some(quote!(let #name = #tape.name_constant(#code);));
+                // The first code only gives the type.
+                value.code = quote!(if false { #value } else { #name.here() });
                 self.use_powers(code);
             }
         }

@@ -101,9 +101,17 @@ crate::for_each_tuple!(tuple);
     message = "`#[enclose]` takes this type for `f64`, but it is `{Self}`",
     label = "not `f64`"
 )]
-pub trait Float: Scalar + Lift<Lifted = Var> + Copy + RefUnwindSafe {}
+pub trait Float: Scalar + Lift<Lifted = Var> + Copy + RefUnwindSafe {
+    /// The same number.
+    fn __of(value: f64) -> Self;
+}
 
-impl Float for f64 {}
+impl Float for f64 {
+    #[inline(always)]
+    fn __of(value: f64) -> Self {
+        value
+    }
+}
 
 /// Compiles only for `f64`.
 pub fn check_float<T: Float>() {}

@@ -4,17 +4,25 @@
 //! other way round, and the two can differ by hundreds of ulps. So where one meets the variables, it
 //! stands for every value that it may get.
 
+use super::Float;
 use crate::bound::Op;
 use crate::interval::Interval;
 use crate::tape::{Scalar, Tape, Var};
 use crate::undefined::Operation;
+use core::cmp::{max_by, min_by};
 use core::hint::black_box;
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
-/// The least and the greatest `f64` that a constant may be. Both are NaN if it may be NaN, and
-/// then it may be anything else too. Last is the variant of its node, if it is bound to a name, or else 0.
+/// What a constant is here, and what it may be in the function.
 #[derive(Clone, Copy)]
-pub struct Constant(f64, f64, u32);
+pub struct Constant {
+    here: f64,
+    /// Both are NaN if it may be NaN, and then it may be anything else too.
+    lo: f64,
+    hi: f64,
+    /// The variant of its node, if it is bound to a name, or else 0.
+    variant: u32,
+}
 
 /// The `pow` that the function calls, and that the compiler folds with.
 fn pow(base: f64, exponent: f64) -> f64 {
@@ -29,7 +37,7 @@ impl Constant {
     #[inline]
     pub fn of(value: impl Scalar) -> Self {
         let value = Scalar::var(&value).constant().unwrap_or(f64::NAN);
-        Self(value, value, 0)
+        Self { here: value, lo: value, hi: value, variant: 0 }
     }
 
     /// The value of the name that this was made for, which an import or a macro may have shadowed.
@@ -37,18 +45,20 @@ impl Constant {
     #[must_use]
     pub fn of_binding(self, value: &impl Scalar) -> Self {
         let value = Self::of(Scalar::var(value));
-        if self.0.is_nan() || (self.0.total_cmp(&value.0).is_le() && value.0.total_cmp(&self.1).is_le()) {
-            self
-        } else {
-            value
-        }
+        if value.here.to_bits() == self.here.to_bits() { self } else { value }
+    }
+
+    /// What it is here, so that its code need not run again.
+    #[inline]
+    pub fn here<T: Float>(self) -> T {
+        T::__of(self.here)
     }
 
     fn or(self, value: f64) -> Self {
-        if value.is_nan() || self.0.is_nan() {
-            return Self(f64::NAN, f64::NAN, 0);
+        if value.is_nan() || self.lo.is_nan() {
+            return Self { lo: f64::NAN, hi: f64::NAN, ..self };
         }
-        Self(core::cmp::min_by(self.0, value, f64::total_cmp), core::cmp::max_by(self.1, value, f64::total_cmp), 0)
+        Self { lo: min_by(self.lo, value, f64::total_cmp), hi: max_by(self.hi, value, f64::total_cmp), ..self }
     }
 
     /// Adds the other values of a `powi`, if its operands are numbers. It squares and multiplies,
@@ -78,7 +88,7 @@ impl Constant {
             (0.5, size) if size != 1 => power.or(black_box(f64::from(size - 1) * exponent).exp2()),
             // There it becomes `exp10`.
             _ if base == 10.0 && cfg!(target_vendor = "apple") => {
-                let Interval { lo, hi } = Interval::from(power.0).padded(crate::atom::LIBRARY_ERROR, 0.0);
+                let Interval { lo, hi } = Interval::from(power.lo).padded(crate::atom::LIBRARY_ERROR, 0.0);
                 power.or(lo).or(hi)
             }
             _ => power,
@@ -87,10 +97,11 @@ impl Constant {
 
     /// Rounding is monotonic, so an operation is at its extremes where its operands are.
     fn corners(self, other: Self, operation: fn(f64, f64) -> f64) -> Self {
-        let first = Self::of(operation(self.0, other.0));
-        let all = first.or(operation(self.0, other.1)).or(operation(self.1, other.0)).or(operation(self.1, other.1));
+        let first = Self::of(operation(self.here, other.here)).or(operation(self.lo, other.lo));
+        let all =
+            first.or(operation(self.lo, other.hi)).or(operation(self.hi, other.lo)).or(operation(self.hi, other.hi));
         // Between the corners, a zero may meet an infinity.
-        if all.0 == f64::NEG_INFINITY && all.1 == f64::INFINITY { all.or(f64::NAN) } else { all }
+        if all.lo == f64::NEG_INFINITY && all.hi == f64::INFINITY { all.or(f64::NAN) } else { all }
     }
 }
 
@@ -110,7 +121,7 @@ impl Div for Constant {
     type Output = Self;
     fn div(self, other: Self) -> Self {
         let quotient = self.corners(other, f64::div);
-        let holds_pole = other.0.is_sign_negative() && other.1.is_sign_positive();
+        let holds_pole = other.lo.is_sign_negative() && other.hi.is_sign_positive();
         if holds_pole { quotient.or(f64::NAN) } else { quotient }
     }
 }
@@ -118,19 +129,19 @@ impl Div for Constant {
 impl Neg for Constant {
     type Output = Self;
     fn neg(self) -> Self {
-        Self(-self.1, -self.0, 0)
+        Self { here: -self.here, lo: -self.hi, hi: -self.lo, variant: 0 }
     }
 }
 
 impl Tape<'_> {
     /// A constant that is bound to a name, and so is the same at each use.
-    pub fn name_constant(&self, Constant(lo, hi, _): Constant) -> Constant {
-        Constant(lo, hi, self.0.borrow_mut().new_variant())
+    pub fn name_constant(&self, constant: Constant) -> Constant {
+        Constant { variant: self.0.borrow_mut().new_variant(), ..constant }
     }
 
     /// A constant as an operand. Two with the same limits need not be equal.
     #[track_caller]
-    pub fn constant(&self, Constant(lo, hi, variant): Constant) -> Var {
+    pub fn constant(&self, Constant { lo, hi, variant, .. }: Constant) -> Var {
         if lo.to_bits() == hi.to_bits() && !lo.is_nan() {
             return Var::of(lo);
         }

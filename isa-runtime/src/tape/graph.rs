@@ -99,6 +99,8 @@ pub(crate) struct Graph<'a> {
     pub(crate) variant: u32,
     /// The variants that this run has used.
     variants: u32,
+    /// Whether this run has compared variables with `==` or `!=`.
+    pub(super) has_equality: bool,
     has_assumptions: bool,
     /// The nodes that the budget has been charged for, and how many call for `follow_push`.
     charged: usize,
@@ -152,6 +154,7 @@ impl<'a> Graph<'a> {
             label,
             variant: 0,
             variants: 0,
+            has_equality: false,
             has_assumptions: false,
             charged: 0,
             review: 2 * BUCKETS,
@@ -191,6 +194,7 @@ impl<'a> Graph<'a> {
     pub(crate) fn begin_run(&mut self) {
         self.leave(0);
         self.paths.begin_run();
+        self.has_equality = false;
         (self.scope, self.returns, self.variants, self.budget.calls) = (Scope::default(), 0, 0, 0);
         self.note_speculation();
     }

@@ -11,6 +11,12 @@ pub(crate) fn truth(holds: bool) -> Var {
 }
 
 impl Graph<'_> {
+    /// The user's `==`.
+    pub(super) fn equal(&mut self, a: Var, b: Var) -> Var {
+        self.has_equality = true;
+        self.compare(Comparison::Equal, a, b)
+    }
+
     pub(super) fn compare(&mut self, comparison: Comparison, a: Var, b: Var) -> Var {
         let difference = match (a.constant(), b.constant()) {
             (Some(x), Some(y)) => {

@@ -152,7 +152,7 @@ operations! { core::convert::identity => Var;
     div_euclid DivEuclid |graph, a, b| graph.div_euclid(a, b);
     to_degrees ToDegrees |graph, a| graph.convert_angle(true, a);
     to_radians ToRadians |graph, a| graph.convert_angle(false, a);
-    integer_power Powi |graph, a, exponent| graph.powi(a, exponent.value as i32);
+    integer_power Powi |graph, a, exponent| graph.powi_of_data(a, exponent.value as i32);
 }
 
 operations! { Truth => Truth;
@@ -160,7 +160,7 @@ operations! { Truth => Truth;
     le Branch |graph, a, b| graph.compare(Comparison::LessOrEqual, a, b);
     gt Branch |graph, a, b| graph.compare(Comparison::Less, b, a);
     ge Branch |graph, a, b| graph.compare(Comparison::LessOrEqual, b, a);
-    eq Branch |graph, a, b| graph.compare(Comparison::Equal, a, b);
+    eq Branch |graph, a, b| graph.equal(a, b);
     is_nan Branch |graph, a| graph.is_nan(a);
 }
 

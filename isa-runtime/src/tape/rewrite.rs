@@ -186,17 +186,43 @@ impl Graph<'_> {
     /// `powf` with no literal operand. The compiler may know an operand at one call and not at the next.
     /// It rewrites some powers if it does, so two such calls need not give the same `f64`.
     pub(super) fn powf_of_data(&mut self, a: Var, b: Var) -> Var {
-        let is_selected = |it: Var| self.nodes.get(it.node as usize).is_some_and(|node| node.op == Op::Select);
         let is_apart = a.constant().is_some()
             || matches!(b.constant(), Some(2.0 | 0.5 | -1.0))
-            || is_selected(a)
-            || is_selected(b);
+            || self.may_be_learnt(a, 4)
+            || self.may_be_learnt(b, 4);
         self.powf_apart(is_apart, a, b)
     }
 
     /// `powf` with a literal operand. If the other is a constant too, the compiler may fold the call.
     pub(super) fn powf_of_literal(&mut self, a: Var, b: Var) -> Var {
-        self.powf_apart(a.constant().is_some() && b.constant().is_some(), a, b)
+        let is_apart =
+            (a.constant().is_some() && b.constant().is_some()) || self.may_be_learnt(a, 4) || self.may_be_learnt(b, 4);
+        self.powf_apart(is_apart, a, b)
+    }
+
+    /// The same for `powi`, which is folded with `pow`.
+    #[inline(always)]
+    pub(super) fn powi_of_data(&mut self, a: Var, exponent: i32) -> Var {
+        if !matches!(exponent, -1..=2) && (a.constant().is_some() || self.may_be_learnt(a, 4)) {
+            self.variant = self.new_variant();
+        }
+        let power = self.powi(a, exponent);
+        self.variant = 0;
+        power
+    }
+
+    /// Whether the compiler may find, on some path, that a variable is a constant: from an `==`, or from
+    /// a choice with a constant in it that is at most `depth` operations back.
+    fn may_be_learnt(&self, value: Var, depth: u32) -> bool {
+        let Some(node) = self.nodes.get(value.node as usize) else { return false };
+        let is_choice = node.op == Op::Select
+            || matches!(
+                node.operation,
+                Operation::Min | Operation::Max | Operation::Clamp | Operation::Signum | Operation::CopySign
+            );
+        let is_below =
+            |&operand: &u32| operand as usize >= self.leaves && self.may_be_learnt(Var::at(operand), depth - 1);
+        self.has_equality || is_choice || (depth > 0 && node.operands.iter().any(is_below))
     }
 
     fn powf_apart(&mut self, is_apart: bool, a: Var, b: Var) -> Var {

@@ -673,3 +673,22 @@ mod flatten {
     }
     is_enclosed!([-1.0..=1.0], [0.305]);
 }
+
+mod power_of_a_call_with_an_effect {
+    use isa_runtime::enclose;
+    struct Rng(f64);
+    impl Rng {
+        fn exp(&mut self) -> f64 {
+            self.0 += 1.0;
+            self.0
+        }
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut r = Rng(0.0);
+        let a = r.exp().powi(2);
+        let b = r.exp();
+        if x > 0.30 && x < 0.31 { x * a - b } else { 0.0 }
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}

@@ -179,3 +179,42 @@ mod power_that_may_be_nan {
         assert_eq!(crate::common::fault(&model, [0.305], f(0.305)), None);
     }
 }
+
+mod power_of_a_clamped_base {
+    use isa_runtime::enclose;
+    #[enclose]
+    #[inline(never)]
+    fn g(b: f64, x: f64) -> f64 {
+        b.powf(x)
+    }
+    #[enclose]
+    pub fn f(x: f64, y: f64) -> f64 {
+        let b = y.clamp(0.0, 8.0);
+        if y > 8.0 {
+            let (p, z) = (b.powf(x), g(b, x));
+            if p >= p { (z - p).sqrt() } else { 0.0 }
+        } else {
+            0.0
+        }
+    }
+    is_enclosed!([1.0..=2.0, 7.0..=9.0], [1.5378279207411858, 8.450897583121257]);
+}
+
+mod power_after_an_equality {
+    use isa_runtime::enclose;
+    #[enclose]
+    #[inline(never)]
+    fn g(x: f64) -> f64 {
+        x.powi(30)
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        if x == 1.1 {
+            let (p, z) = (x.powi(30), g(x));
+            if p >= p { (z - p).sqrt() + (p - z).sqrt() } else { 0.0 }
+        } else {
+            0.0
+        }
+    }
+    is_enclosed!([1.0..=1.1], [1.1]);
+}

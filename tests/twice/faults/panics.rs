@@ -46,3 +46,62 @@ mod vec_helper_panic {
     }
     is_enclosed!([-1.0..=1.0]);
 }
+
+mod return_in_a_message {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let n: Option<i32> = None;
+        if x > 0.30 && x < 0.31 {
+            panic!(
+                "{}",
+                match n {
+                    None => return 5.0,
+                    Some(k) => k,
+                }
+            );
+        }
+        0.0
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod return_in_the_message_of_an_assertion {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let n = 1;
+        assert!(
+            !(x > 0.30 && x < 0.31),
+            "{}",
+            match n {
+                1 => return 5.0,
+                k => k,
+            }
+        );
+        0.0
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod break_in_a_message {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let n: Option<i32> = None;
+        for _ in 0..1 {
+            if x > 0.30 && x < 0.31 {
+                panic!(
+                    "{}",
+                    match n {
+                        None => break,
+                        Some(k) => k,
+                    }
+                );
+            }
+            return 0.0;
+        }
+        5.0
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}

@@ -202,3 +202,57 @@ mod grouping_in_the_original {
         assert_eq!((Gain.apply(2.0), Gain.twice()), (6.0, 6.0));
     }
 }
+
+mod cfg_in_the_input_of_a_macro {
+    use isa_runtime::enclose;
+    macro_rules! total { ($($(#[$m:meta])* $e:literal),*) => { 0.0 $(+ $e)* } }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let k: f64 = total!(
+            1.0,
+            #[cfg(any())]
+            5.0
+        );
+        if x > 0.30 && x < 0.31 { k } else { 0.0 }
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod expression_that_starts_with_braces {
+    use isa_runtime::enclose;
+    macro_rules! one {
+        () => {
+            1.0
+        };
+    }
+    macro_rules! mk {
+        ($e:expr) => {
+            #[enclose]
+            pub fn f(x: f64) -> f64 {
+                let k: f64 = { $e };
+                if x > 0.30 && x < 0.31 { k } else { 0.0 }
+            }
+        };
+    }
+    mk!(one! {} - 3.0);
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod braces_before_an_operator {
+    use isa_runtime::enclose;
+    macro_rules! ten {
+        () => {
+            -10.0
+        };
+    }
+    macro_rules! mk {
+        ($e:expr) => {
+            #[enclose]
+            pub fn f(x: f64) -> f64 {
+                if x > 0.30 && x < 0.31 { $e - 3.0 } else { 0.0 }
+            }
+        };
+    }
+    mk!(ten! {});
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
