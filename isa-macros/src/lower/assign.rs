@@ -213,17 +213,18 @@ impl Lowerer<'_> {
         let is_logic = operator(op).is_some_and(|(name, _)| name.starts_with("bit"));
         let value = Value::new(self.operand(&value), value.shape);
         let value = if is_logic { value } else { self.as_variable(&value, op.span()) };
+        // A `match` keeps the temporaries of its subject, which a `let` would drop.
         let code = if self.is_private(&it.left) {
             let result = self.binary(mark, &target, op, &Value::constant(&operand));
-            quote_spanned!(op.span()=> ({ let #operand = #value; #target = #result }))
+            quote_spanned!(op.span()=> (match #value { #operand => #target = #result }))
         } else {
             let result =
                 self.binary(mark, &Value::new(quote!(*#place), Shape::Varying), op, &Value::constant(&operand));
             let (owner, tape) = (self.owner(&it.left), &self.tape);
-            quote_spanned!(op.span()=> ({
-                let #operand = #value;
-                let #place = &mut #target;
-                #tape.assign_in(#owner, #result, #place)
+            quote_spanned!(op.span()=> (match #value {
+                #operand => match &mut #target {
+                    #place => #tape.assign_in(#owner, #result, #place),
+                },
             }))
         };
         Value::new(code, Shape::UNIT)

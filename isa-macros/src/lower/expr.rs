@@ -46,7 +46,7 @@ fn assigns(op: &BinOp) -> bool {
     text.ends_with('=') && !matches!(op, BinOp::Le(_) | BinOp::Ge(_) | BinOp::Eq(_) | BinOp::Ne(_))
 }
 
-pub(super) fn is_arithmetic(op: &BinOp) -> bool {
+fn is_arithmetic(op: &BinOp) -> bool {
     matches!(op, BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_) | BinOp::Div(_) | BinOp::Rem(_))
 }
 
@@ -155,8 +155,8 @@ impl Lowerer<'_> {
         }
     }
 
-    /// `a + b - c ...`, as a row of statements. A sum may have thousands of terms, and neither the
-    /// macro nor the compiler should recurse over them.
+    /// `a + b - c ...`, as a row of assignments. A sum may have thousands of terms, and neither the
+    /// macro nor the compiler should recurse over them. In a tuple, their temporaries last to its end.
     fn chain(&mut self, mut binary: &ExprBinary) -> Value {
         let mut steps = vec![binary];
         while let Expr::Binary(left) = &*binary.left
@@ -166,17 +166,22 @@ impl Lowerer<'_> {
             steps.push(binary);
         }
         let mark = self.mark();
-        let (mut value, total, mut statements) = (self.expr(&binary.left), local("total"), Vec::new());
+        let (mut value, mut totals, mut assignments) = (self.expr(&binary.left), Vec::new(), Vec::new());
         for (index, step) in steps.iter().rev().enumerate() {
             let right = self.expr(&step.right);
             value = self.binary(mark, &value, &step.op, &right);
             if value.shape.varies() && index % 8 == 7 {
-                let declaration = statements.is_empty().then(|| quote!(let mut));
-                statements.push(quote!(#declaration #total = #value;));
+                let total = local(format_args!("total{index}"));
+                assignments.push(quote!(#total = #value));
                 value.code = quote!(#total);
+                totals.push(total);
             }
         }
-        if statements.is_empty() { value } else { Value { code: quote!(({ #(#statements)* #value })), ..value } }
+        if totals.is_empty() {
+            return value;
+        }
+        let last = syn::Index::from(totals.len());
+        Value { code: quote!(({ #(let #totals;)* (#(#assignments,)* #value).#last })), ..value }
     }
 
     fn unary(&mut self, it: &syn::ExprUnary) -> Value {

@@ -40,7 +40,9 @@ fn find_names(tokens: TokenStream, found: &mut Vec<Ident>) {
 fn may_jump(tokens: TokenStream) -> bool {
     let tokens: Vec<_> = tokens.into_iter().collect();
     tokens.iter().enumerate().any(|(index, token)| match (token, &tokens[index + 1..]) {
-        (TokenTree::Ident(name), [TokenTree::Punct(bang), TokenTree::Group(_), ..]) if bang.as_char() == '!' => {
+        (name @ (TokenTree::Ident(_) | TokenTree::Group(_)), [TokenTree::Punct(bang), TokenTree::Group(_), ..])
+            if bang.as_char() == '!' =>
+        {
             !is_among(&name.to_string(), "concat stringify format line column file module_path")
         }
         (TokenTree::Ident(name), _) => is_among(&name.to_string(), "return break continue"),
@@ -168,7 +170,7 @@ impl Lowerer<'_> {
         let (inputs, span) = (self.inputs(it)?, it.bang_token.span);
         let (condition, message): (Expr, _) = match (name.rsplit('_').next(), &inputs[..]) {
             (Some("eq"), [a, b, message @ ..]) => (parse_quote_spanned!(span=> (#a) == (#b)), message),
-            (Some("ne"), [a, b, message @ ..]) => (parse_quote_spanned!(span=> (#a) != (#b)), message),
+            (Some("ne"), [a, b, message @ ..]) => (parse_quote_spanned!(span=> !((#a) == (#b))), message),
             (Some("assert"), [condition, message @ ..]) => (condition.clone(), message),
             _ => return None,
         };

@@ -186,7 +186,7 @@ impl Lowerer<'_> {
         let below =
             self.record(if matches!(limits, RangeLimits::Closed(_)) { "le" } else { "lt" }, span, &[&item, &end], 3);
         let both = self.record("bitand", span, &[&above, &below], 4);
-        Value::new(quote!(({ let (#start, #end, #item) = (#(#values),*); #both })), Shape::Varying)
+        Value::new(quote!((match (#(#values),*) { (#start, #end, #item) => #both })), Shape::Varying)
     }
 
     /// The call as written, with its turbofish rewritten for a result of `shape`.

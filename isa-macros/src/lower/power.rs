@@ -4,35 +4,11 @@
 //! Such a constant keeps its code. It also gets a second code, for a `Constant` of all its possible
 //! values, which takes the place of the first where it meets the variables.
 
-use super::expr::bare;
-use super::method::float_method;
 use super::{Doubt, Lowerer, Value};
 use crate::names::local;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
-use syn::{Expr, ExprPath};
-
-/// Whether an expression is only arithmetic on places and literals, so that it can be written twice.
-pub(super) fn is_arithmetic(expr: &Expr) -> bool {
-    match bare(expr) {
-        Expr::Lit(_) | Expr::Path(_) => true,
-        Expr::Field(it) => is_arithmetic(&it.base),
-        Expr::Index(it) => is_arithmetic(&it.expr) && is_arithmetic(&it.index),
-        Expr::Cast(it) => is_arithmetic(&it.expr),
-        Expr::Unary(it) => is_arithmetic(&it.expr),
-        Expr::Binary(it) => super::expr::is_arithmetic(&it.op) && is_arithmetic(&it.left) && is_arithmetic(&it.right),
-        Expr::MethodCall(it) => {
-            float_method(&it.method, it.args.len()).is_some()
-                && is_arithmetic(&it.receiver)
-                && it.args.iter().all(is_arithmetic)
-        }
-        Expr::Call(it) => {
-            let is_of_f64 = matches!(bare(&it.func), Expr::Path(it) if it.path.segments[0].ident == "f64");
-            is_of_f64 && it.args.iter().all(is_arithmetic)
-        }
-        _ => false,
-    }
-}
+use syn::ExprPath;
 
 impl Lowerer<'_> {
     /// The second code of a call on constants, by a `path` or else as a method, if it is a power.

@@ -1,7 +1,6 @@
 //! Bindings, patterns, statements and blocks.
 
 use super::effects::{Targets, probe};
-use super::power::is_arithmetic;
 use super::{Enclosing, Lowerer, Value};
 use crate::names::local;
 use crate::options::is_enclose;
@@ -210,13 +209,12 @@ impl Lowerer<'_> {
         if let (Some(value), true) = (&mut value, is_single_name(pat)) {
             let binding = &mut self.bindings[own];
             (binding.is_plain, binding.is_constant) = (value.is_number, value.is_integer_literal());
-            binding.has_power =
-                value.power.is_some() && !binding.is_mutable && init.as_ref().is_some_and(|it| is_arithmetic(&it.expr));
+            binding.has_power = value.power.is_some() && !binding.is_mutable;
             if let Some(code) = value.power.clone().filter(|_| binding.has_power && binding.needs_power) {
                 let (name, tape) = (power_name(own), &self.tape);
                 power = Some(quote!(let #name = #tape.name_constant(#code);));
-                // The first code only gives the type.
-                value.code = quote!(if false { #value } else { #name.here() });
+                // The first code only gives the type. After `loop {}`, it may move what the second has moved.
+                value.code = quote!(if true { #name.here() } else { loop {} #value });
                 self.use_powers(code);
             }
         }

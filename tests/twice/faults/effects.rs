@@ -692,3 +692,28 @@ mod power_of_a_call_with_an_effect {
     }
     is_enclosed!([-1.0..=1.0], [0.305]);
 }
+
+mod guard_in_a_long_sum {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let c = std::sync::Mutex::new(1.0f64);
+        if (x - 0.305).abs() < 0.005 {
+            let y = x
+                + *c.lock().unwrap()
+                + x
+                + x
+                + x
+                + x
+                + x
+                + x
+                + x
+                + x
+                + (if c.try_lock().is_ok() { 0.0 } else { 100.0 });
+            y
+        } else {
+            x
+        }
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}

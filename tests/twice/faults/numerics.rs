@@ -218,3 +218,21 @@ mod power_after_an_equality {
     }
     is_enclosed!([1.0..=1.1], [1.1]);
 }
+
+mod bound_power_of_a_call {
+    use isa_runtime::enclose;
+    const B: f64 = 1.0000001;
+    fn base() -> f64 {
+        B
+    }
+    #[enclose]
+    fn h(x: f64, n: i32) -> f64 {
+        let p = base().powi(n);
+        if (x - 0.305).abs() < 0.005 { (x * 0.0 + p - 1.1051709126143208) * 1e15 } else { 0.0 }
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        h(x, 1000000) + h(x + 5.0, 7) + h(x + 7.0, 9) + h(x + 9.0, 11)
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}

@@ -105,3 +105,38 @@ mod break_in_a_message {
     }
     is_enclosed!([-1.0..=1.0], [0.305]);
 }
+
+mod panics_that_only_constants_show {
+    use isa_runtime::{Domain, enclose};
+    #[derive(Debug)]
+    struct Near(f64);
+    impl PartialEq for Near {
+        fn eq(&self, other: &Self) -> bool {
+            (self.0 - other.0).abs() < 0.1
+        }
+        fn ne(&self, other: &Self) -> bool {
+            self.0 != other.0
+        }
+    }
+    #[enclose]
+    fn unequal(x: f64) -> f64 {
+        if x > 0.30 && x < 0.31 {
+            assert_ne!(Near(1.0), Near(1.01));
+        }
+        x
+    }
+    #[enclose]
+    fn borrowed(mut x: f64) -> f64 {
+        let cell = std::cell::RefCell::new(1.0);
+        if x > 0.30 && x < 0.31 {
+            (x += *cell.borrow(), cell.replace(2.0));
+        }
+        x
+    }
+
+    #[test]
+    fn are_reported() {
+        let domain = Domain::new([0.0..=1.0]).unwrap();
+        assert!(unequal_enclose(domain).checked_range().is_err() && borrowed_enclose(domain).checked_range().is_err());
+    }
+}
