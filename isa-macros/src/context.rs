@@ -15,8 +15,9 @@ pub enum Context {
     Trait,
 }
 
+/// The context, and the words before its brace.
 /// `None` if the source cannot be read, or the function comes out of a macro's own body.
-pub fn of(name: &Ident) -> Option<Context> {
+pub fn of(name: &Ident) -> Option<(Context, String)> {
     let attribute = proc_macro::Span::call_site();
     let source = std::fs::read_to_string(attribute.local_file()?).ok()?;
     let line_start: usize = source.split_inclusive('\n').take(attribute.line().checked_sub(1)?).map(str::len).sum();
@@ -29,7 +30,7 @@ pub fn of(name: &Ident) -> Option<Context> {
 }
 
 /// The kind of the last block that `source` leaves open.
-fn innermost(mut source: &str) -> Option<Context> {
+fn innermost(mut source: &str) -> Option<(Context, String)> {
     // For each open delimiter, the words of the item or statement that is under way inside it.
     let mut open: Vec<Vec<&str>> = vec![Vec::new()];
     while let Some(token) = next_token(&mut source) {
@@ -46,9 +47,10 @@ fn innermost(mut source: &str) -> Option<Context> {
             _ => open.last_mut()?.push(token),
         }
     }
-    let [.., header, _] = &open[..] else { return Some(Context::Free) };
+    let [.., header, _] = &open[..] else { return Some((Context::Free, String::new())) };
     // An inner attribute leaves its `!` behind.
-    match header.strip_prefix(&["!"]).unwrap_or(header) {
+    let header = header.strip_prefix(&["!"]).unwrap_or(header);
+    let context = match header {
         ["impl", rest @ ..] => {
             let is_of_trait = (0..rest.len()).any(|at| rest[at] == "for" && rest.get(at + 1) != Some(&"<"));
             Some(if is_of_trait { Context::TraitImpl } else { Context::Inherent })
@@ -56,7 +58,8 @@ fn innermost(mut source: &str) -> Option<Context> {
         ["trait", ..] => Some(Context::Trait),
         [.., "=", ">"] => None,
         _ => Some(Context::Free),
-    }
+    };
+    Some((context?, header.join(" ").replace(": :", "::")))
 }
 
 /// Takes the next word or punctuation mark, passing over comments and literals.
@@ -131,7 +134,7 @@ mod tests {
             ("macro_rules! m { ($n:ident) => {", None),
         ];
         for (source, context) in cases {
-            assert_eq!(innermost(source), context, "{source}");
+            assert_eq!(innermost(source).map(|found| found.0), context, "{source}");
         }
     }
 }

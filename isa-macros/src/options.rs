@@ -12,6 +12,11 @@ pub fn is_enclose(attribute: &syn::Attribute) -> bool {
 pub struct Options {
     /// `params(a, b)`: float arguments that are data, not variables.
     pub params: Vec<Ident>,
+    /// `vars(p, self)`: further arguments that hold variables, or closures that are called on them.
+    pub vars: Vec<Ident>,
+    /// In the impl of an enclosed struct, its name. An argument of that type may vary in a call from
+    /// another enclosed function.
+    pub own_type: Option<Ident>,
     /// `alias(Real)`: other names for `f64`.
     pub aliases: Vec<Ident>,
 }
@@ -23,7 +28,12 @@ impl Options {
             let (list, example) = match option.path.get_ident() {
                 Some(name) if name == "params" => (&mut self.params, "params(a, b)"),
                 Some(name) if name == "alias" => (&mut self.aliases, "alias(Real)"),
-                _ => return Err(option.error("unknown option; `#[enclose]` takes `params(..)` and `alias(..)`")),
+                Some(name) if name == "vars" => (&mut self.vars, "vars(p, self)"),
+                _ => {
+                    return Err(
+                        option.error("unknown option; `#[enclose]` takes `vars(..)`, `params(..)` and `alias(..)`")
+                    );
+                }
             };
             let malformed = |span| syn::Error::new(span, format!("expected a list of names, as in `{example}`"));
             let span = syn::spanned::Spanned::span(&option.path);

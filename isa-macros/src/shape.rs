@@ -4,9 +4,9 @@
 //! rewritten. A variable has a type of its own with no operator or trait of `f64`'s, so a wrong
 //! guess leaves an `f64` where a variable is needed, or the reverse, and that does not compile.
 
-use crate::floats::{Floats, bare, is_named};
-use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, quote};
+use crate::floats::{Floats, bare, is_named, type_name};
+use proc_macro2::TokenStream;
+use quote::ToTokens;
 use smallvec::SmallVec;
 use syn::visit_mut::{self, VisitMut};
 use syn::{GenericArgument, PathArguments, Type};
@@ -23,7 +23,9 @@ pub enum Shape {
     Constant,
     /// Every float in it may.
     Varying,
-    /// An array, slice, `Vec`, iterator or `Option`.
+    /// It may, and it is known to be one float or truth value.
+    Number,
+    /// An array, slice, `Vec`, iterator, `Option` or `Result`.
     Sequence(Box<Shape>),
     Tuple(Vec<Shape>),
     /// The closure of this number.
@@ -39,7 +41,7 @@ impl Shape {
 
     pub fn varies(&self) -> bool {
         match self {
-            Self::Varying => true,
+            Self::Varying | Self::Number => true,
             Self::Sequence(item) => item.varies(),
             Self::Tuple(fields) => fields.iter().any(Self::varies),
             _ => false,
@@ -58,6 +60,16 @@ impl Shape {
             Self::Tuple(fields) if index < fields.len() => fields[index].clone(),
             _ => self.whole(),
         }
+    }
+
+    /// The shapes that the parts of a tuple pattern match.
+    pub fn fields_of(&self, pattern: &syn::PatTuple) -> Vec<Self> {
+        let (parts, count) = (&pattern.elems, pattern.elems.len());
+        let rest = parts.iter().position(|it| matches!(it, syn::Pat::Rest(_))).unwrap_or(usize::MAX);
+        let length = if let Self::Tuple(fields) = self { fields.len() } else { count };
+        (0..count)
+            .map(|index| self.field(if index > rest { (length + index).saturating_sub(count) } else { index }))
+            .collect()
     }
 
     /// The shape without its structure.
@@ -80,6 +92,8 @@ impl Shape {
             }
             (Self::Sequence(item), shape) | (shape, Self::Sequence(item)) => item.join(&shape.item()).sequence(),
             (Self::Constant, Self::Constant) => Self::Constant,
+            // Values that are joined have one type.
+            (Self::Number, _) | (_, Self::Number) => Self::Number,
             _ => Self::Varying,
         }
     }
@@ -113,7 +127,9 @@ impl Shape {
         match bare(ty) {
             Type::Reference(reference) => Self::of_variable(&reference.elem),
             Type::Tuple(tuple) => Self::Tuple(tuple.elems.iter().map(Self::of_variable).collect()),
-            ty => item_type(ty).map_or(Self::Varying, |item| Self::of_variable(item).sequence()),
+            ty if is_named(ty, "f64") || is_named(ty, "bool") => Self::Number,
+            ty if is_integer(ty) => Self::Constant,
+            ty => item_type(ty).or(wrapped_type(ty)).map_or(Self::Varying, |item| Self::of_variable(item).sequence()),
         }
     }
 
@@ -130,15 +146,24 @@ pub fn item_type(ty: &Type) -> Option<&Type> {
     match bare(ty) {
         Type::Array(array) => Some(&array.elem),
         Type::Slice(slice) => Some(&slice.elem),
-        Type::Path(path) if is_named(ty, "Vec") => match &path.path.segments.last()?.arguments {
-            PathArguments::AngleBracketed(arguments) => match arguments.args.first()? {
-                GenericArgument::Type(item) => Some(item),
-                _ => None,
-            },
-            _ => None,
-        },
-        _ => None,
+        _ => first_argument(ty).filter(|_| is_named(ty, "Vec")),
     }
+}
+
+/// The type of the value of an `Option` or a `Result`.
+pub fn wrapped_type(ty: &Type) -> Option<&Type> {
+    first_argument(ty).filter(|_| is_named(ty, "Option") || is_named(ty, "Result"))
+}
+
+fn first_argument(ty: &Type) -> Option<&Type> {
+    let PathArguments::AngleBracketed(arguments) = &type_name(ty)?.arguments else { return None };
+    if let GenericArgument::Type(item) = arguments.args.first()? { Some(item) } else { None }
+}
+
+pub fn is_integer(ty: &Type) -> bool {
+    let sizes = ["8", "16", "32", "64", "128", "size"];
+    type_name(ty)
+        .is_some_and(|last| last.ident.to_string().strip_prefix(['i', 'u']).is_some_and(|size| sizes.contains(&size)))
 }
 
 struct Rewrite<'a> {
@@ -149,19 +174,30 @@ struct Rewrite<'a> {
 impl VisitMut for Rewrite<'_> {
     fn visit_type_mut(&mut self, ty: &mut Type) {
         let Self { shape, floats } = self;
-        let runtime = floats.runtime.at(Span::call_site());
         match ty {
             _ if !shape.varies() => {}
-            // By way of the type itself, which may not be what its name suggests.
-            Type::Path(_) if floats.is_float_type(ty) || is_named(ty, "bool") => {
-                *ty = Type::Verbatim(quote!(<#ty as #runtime::Lift>::Lifted));
+            Type::Path(path)
+                if path
+                    .path
+                    .segments
+                    .last()
+                    .is_some_and(|last| ["Vec", "Option", "Result", "Box"].iter().any(|it| last.ident == it)) =>
+            {
+                if let Some(PathArguments::AngleBracketed(arguments)) =
+                    path.path.segments.last_mut().map(|last| &mut last.arguments)
+                    && let Some(GenericArgument::Type(item)) = arguments.args.first_mut()
+                {
+                    Rewrite { shape: shape.item(), floats }.visit_type_mut(item);
+                }
             }
+            // By way of the type itself, which may not be what its name suggests.
+            Type::Path(_) => *ty = Type::Verbatim(floats.runtime.lifted(ty)),
             Type::Tuple(tuple) => {
                 for (index, field) in tuple.elems.iter_mut().enumerate() {
                     Rewrite { shape: shape.field(index), floats }.visit_type_mut(field);
                 }
             }
-            Type::Array(_) | Type::Slice(_) | Type::Path(_) => {
+            Type::Array(_) | Type::Slice(_) => {
                 visit_mut::visit_type_mut(&mut Rewrite { shape: shape.item(), floats }, ty)
             }
             _ => visit_mut::visit_type_mut(self, ty),

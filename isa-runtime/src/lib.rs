@@ -59,6 +59,8 @@
 //! - `std` (default): `Search`, `Vec`s, the choice of instruction set at run time, and functions of
 //!   any length. Without it, companions and models need no allocator.
 //! - `rayon`: `Search` uses every core.
+//! - `num-traits`: `Domain::enclose`, for generic code that has no attribute.
+//! - `nalgebra`: that code may ask for a `RealField`, and vectors can hold variables under the attribute.
 //!
 //! The repository's `docs` folder has the manual. The method is that of Zha, Villanueva and Houska,
 //! *Interval Superposition Arithmetic* (arXiv:1610.05862), and the default rules build on Chachuat,
@@ -81,6 +83,8 @@ mod rules;
 #[cfg(feature = "std")]
 mod search;
 mod tape;
+#[cfg(feature = "num-traits")]
+mod traced;
 mod undefined;
 mod workspace;
 
@@ -97,6 +101,8 @@ pub use interval::{Interval, IntervalError};
 /// `docs/accepted.md` has the list.
 ///
 /// - `params(a, b)` names float arguments that are data, not variables.
+/// - `vars(p, self)` names further arguments that hold variables: structs, vectors or aliases. A struct
+///   needs the attribute too, and so do the impls of its methods and operators.
 /// - `alias(Real)` names another name of `f64`.
 ///
 /// ```
@@ -129,6 +135,8 @@ pub use model::{IsModel, Operand};
 pub use rules::{Paper, Plain, Rules, Tight};
 #[cfg(feature = "std")]
 pub use search::{Extent, Limits, Optimum, Paving, Progress, Proof, Search, Stop, Verdict};
+#[cfg(feature = "num-traits")]
+pub use traced::{Trace, Traced};
 pub use undefined::Undefined;
 
 #[cfg(doctest)]
@@ -150,3 +158,11 @@ macro_rules! for_each_tuple {
     };
 }
 use for_each_tuple;
+
+/// Calls a macro with the integer types.
+macro_rules! for_integers {
+    ($implement:ident) => {
+        $implement!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+    };
+}
+use for_integers;

@@ -27,6 +27,7 @@ operations! {
     Exp "exp" Exp2 "exp2" ExpM1 "exp_m1" Ln "ln" Log "log" Log2 "log2" Log10 "log10" Ln1p "ln_1p"
     Sin "sin" Cos "cos" Tan "tan" Asin "asin" Acos "acos" Atan "atan" Atan2 "atan2"
     Sinh "sinh" Cosh "cosh" Tanh "tanh" Asinh "asinh" Acosh "acosh" Atanh "atanh"
+    Erf "erf" Erfc "erfc"
     Hypot "hypot" Abs "abs" Min "min" Max "max" Clamp "clamp" MulAdd "mul_add" Fused "mul_add" Midpoint "midpoint"
     Signum "signum" CopySign "copysign" Floor "floor" Ceil "ceil" Round "round"
     RoundTiesEven "round_ties_even" Trunc "trunc" Fract "fract"
@@ -34,6 +35,7 @@ operations! {
     Branch "if" Constant "NaN" Assert "assert!" Panic "panic!"
     MixedDomains "mixed domains" SideEffect "side effect" Depth "recursion" Capacity "capacity"
     Work "work" Unrepeatable "hidden state" Mismatch "mismatch" Callee "call" Length "length"
+    NoValue "no value" Escape "escape" Bits "bits" Order "order"
 }
 
 /// An operation that may be undefined somewhere on the domain, and where it is written.
@@ -89,7 +91,13 @@ impl fmt::Display for Undefined {
                 "the function returned a value that its companion did not: a name means something else than it seems to, or a result depends on hidden state",
             ),
             Operation::Callee => f.write_str("a function without `#[enclose]` shadows the one that has it"),
-            Operation::Length => f.write_str("the number of results depends on the variables"),
+            Operation::NoValue => f.write_str("the function may return `None` or an error"),
+            Operation::Escape => f.write_str(
+                "a value that depends on the variables is used as a plain number, as text, or outside its call",
+            ),
+            Operation::Order => f.write_str("one side of a compound assignment may jump, or change what the other reads; evaluate the right side in a `let` first"),
+            Operation::Bits => f.write_str("`total_cmp` may meet a NaN"),
+            Operation::Length => f.write_str("the number of results, or a part of them that is no float, depends on the variables; or an output changes its length"),
             Operation::Capacity => f.write_str("the function is too long to enclose without the `std` feature"),
             _ => write!(f, "`{name}` may be undefined"),
         }?;

@@ -1,22 +1,37 @@
-//! One function, and its *enclosing version*: the same code on the runtime's variables. The
-//! companion calls it, and so do other enclosed functions.
+//! One function: its signature, and its body rewritten.
 
 use crate::configure::{self, Variant};
 use crate::errors::Errors;
-use crate::floats::Floats;
+use crate::floats::{Floats, bare, type_name};
 use crate::lower::{self, Body};
 use crate::names::{self, Runtime, local};
 use crate::options::Options;
-use crate::shape::Shape;
-use crate::signature::{Argument, Output, Role, Signature};
+use crate::signature::{Role, Signature, referent};
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
+use std::collections::BTreeSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::atomic::{AtomicU64, Ordering};
+use syn::visit::Visit;
 use syn::visit_mut::VisitMut;
-use syn::{Block, Generics, Visibility, parse_quote};
+use syn::{Block, Generics, Type, Visibility, parse_quote};
+
+/// A function as it is written.
+pub struct Source {
+    pub visibility: Visibility,
+    pub attributes: Vec<syn::Attribute>,
+    pub signature: syn::Signature,
+    pub block: Block,
+    /// The tokens of `block`.
+    pub tokens: TokenStream,
+}
 
 pub struct Function {
+    /// The attributes that allow lints in the function, for the generated items.
+    pub(super) allowances: TokenStream,
+    /// For a method that has been made a free function, its impl's generics and its receiver.
+    pub(super) outer: Generics,
+    pub(super) receiver: Option<syn::Receiver>,
     pub(super) name: Ident,
     pub(super) visibility: Visibility,
     pub(super) generics: Generics,
@@ -29,17 +44,23 @@ pub struct Function {
     pub(super) body: Option<Body>,
 }
 
-/// The lints that rewritten code may trip. The original is still there to be linted.
-pub fn allowances() -> TokenStream {
-    quote!(#[allow(
-        dead_code, unused_variables, unused_mut, unused_parens, unused_braces, unused_labels, unused_imports,
-        unused_assignments, unused_macros, unused_qualifications, unused_results, unreachable_code, unreachable_pub,
-        deprecated, non_upper_case_globals, non_snake_case, private_interfaces, private_bounds, non_local_definitions, missing_debug_implementations,
-        clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction
-    )])
+/// The lints that the user allows, and those that rewritten code may trip. The original is still there
+/// to be linted. No lint of the compiler's is named, as one that is forbidden cannot be allowed.
+fn allowances(attributes: &[syn::Attribute], block: &Block) -> TokenStream {
+    struct Find<'a>(Vec<&'a syn::Attribute>);
+    impl<'a> Visit<'a> for Find<'a> {
+        fn visit_attribute(&mut self, attribute: &'a syn::Attribute) {
+            self.0.push(attribute);
+        }
+    }
+    let mut found = Find(attributes.iter().collect());
+    found.visit_block(block);
+    let own = found.0.into_iter().filter(|it| it.path().is_ident("allow") || it.path().is_ident("expect"));
+    let own = own.filter_map(|it| it.meta.require_list().ok()).map(|list| &list.tokens);
+    quote!(#(#[allow(#own)])* #[allow(clippy::all, clippy::pedantic, clippy::nursery)])
 }
 
-fn new_key(name: &Ident) -> u64 {
+pub(super) fn new_key(name: &Ident) -> u64 {
     // Functions that one `macro_rules!` stamps out differ in nothing else.
     static EXPANSIONS: AtomicU64 = AtomicU64::new(0);
     let mut hasher = DefaultHasher::new();
@@ -72,32 +93,28 @@ fn rewrite(
     if let [Variant { condition: None, block }] = &variants[..] {
         return Some(lower::body(signature, block, floats, errors));
     }
+    let (mut callbacks, mut generic_calls) = (BTreeSet::new(), BTreeSet::new());
     let (result, mut code, mut nodes) = (local("result"), TokenStream::new(), Some(0));
     for Variant { condition, block } in &variants {
         let mut errors = Errors::default();
         let body = lower::body(signature, block, floats, &mut errors);
         nodes = nodes.zip(body.nodes).map(|(most, own)| own.max(most));
+        callbacks.extend(body.callbacks);
+        generic_calls.extend(body.generic_calls);
         let (is_refused, errors) = (!errors.is_empty(), errors.into_tokens());
         let body = if is_refused { quote!(#errors loop {}) } else { body.code };
         code.extend(quote!(#[cfg(#condition)] let #result = { #body };));
     }
-    Some(Body { code: quote!(#code #result), nodes })
+    Some(Body { code: quote!(#code #result), nodes, callbacks, generic_calls })
 }
 
 impl Function {
-    /// `tokens` are those of `block`, or of more.
-    pub fn new(
-        visibility: Visibility,
-        written: syn::Signature,
-        (mut block, tokens): (Block, TokenStream),
-        options: &Options,
-        mut floats: Floats,
-        errors: &mut Errors,
-    ) -> Self {
+    pub fn new(source: Source, options: &Options, mut floats: Floats, errors: &mut Errors) -> Self {
+        let Source { visibility, attributes, signature: written, mut block, tokens } = source;
         floats.aliases.clone_from(&options.aliases);
         floats.find_parameters(&written.generics);
-        let mut own = Errors::default();
-        let signature = Signature::read(&written, &options.params, &floats, &mut own);
+        let (mut own, allowances) = (Errors::default(), allowances(&attributes, &block));
+        let signature = Signature::read(&written, options, &floats, &mut own);
         let mut body = None;
         // After malformed options, what else looks wrong may only follow from them.
         if errors.is_empty() {
@@ -107,112 +124,60 @@ impl Function {
             }
             errors.append(own);
         }
-        let (body, runtime, key) =
-            (body.filter(|_| errors.is_empty()), floats.runtime.clone(), new_key(&written.ident));
-        Self { name: written.ident, visibility, generics: written.generics, signature, floats, runtime, key, body }
+        let mut function = Self {
+            allowances,
+            outer: Generics::default(),
+            receiver: None,
+            key: new_key(&written.ident),
+            name: written.ident,
+            visibility,
+            generics: written.generics,
+            signature,
+            runtime: floats.runtime.clone(),
+            floats,
+            body: body.filter(|_| errors.is_empty()),
+        };
+        function.follow_body();
+        function
+    }
+
+    /// Gives the arguments what the body turns out to need of them.
+    fn follow_body(&mut self) {
+        let Some(Body { callbacks, generic_calls, .. }) = &self.body else { return };
+        for &index in callbacks {
+            self.signature.arguments[index].role = Role::Callback;
+            self.signature.helper_only =
+                Some("it calls a closure on its variables; call it from an enclosed function that passes the closure");
+        }
+        for (index, method) in generic_calls {
+            let (runtime, key) = (self.runtime.at(Span::call_site()), self.runtime.key(method, Span::call_site()));
+            let (bound, argument) = (quote!(#runtime::GenericMethod<#key>), &mut self.signature.arguments[*index]);
+            if let Some(name) = type_name(referent(&argument.ty)) {
+                self.generics.make_where_clause().predicates.push(parse_quote!(#name: #bound));
+                continue;
+            }
+            for ty in [&mut argument.ty, &mut argument.written] {
+                let inner = referent(ty);
+                *ty = match bare(ty) {
+                    Type::Reference(syn::TypeReference { lifetime, mutability, .. }) => {
+                        parse_quote!(&#lifetime #mutability (#inner + #bound))
+                    }
+                    _ => parse_quote!(#inner + #bound),
+                };
+            }
+        }
     }
 
     /// The companion of a function of an impl, which `original` names.
     pub fn associated_companion(&self, original: &TokenStream) -> TokenStream {
         let name = names::hidden_method(&self.name);
-        self.companion(&quote!(Self::#name), original)
+        self.companion(&quote!(Self::#name), original, None)
     }
 
     /// Its enclosing version, which begins with `prologue`.
     pub fn associated_version(&self, prologue: &TokenStream) -> TokenStream {
-        let (receiver, allowances) =
-            (self.signature.receiver.as_ref().map(|receiver| quote!(#receiver,)), allowances());
+        let receiver = self.signature.receiver.as_ref().map(|receiver| quote!(#receiver,));
         let version = self.enclosing_version(&names::hidden_method(&self.name), receiver, prologue);
-        quote!(#[doc(hidden)] #allowances #version)
-    }
-
-    /// The generics of the enclosing version. They are the function's, so that its constants keep their types.
-    fn version_generics(&self) -> Generics {
-        let (mut generics, runtime, key) =
-            (self.floats.bounded(&self.generics), self.runtime.at(Span::call_site()), self.key);
-        let others = self.generics.type_params().filter(|it| !self.floats.parameters.contains(&it.ident));
-        let bounds = others.flat_map(|it| crate::floats::bounds_of(&self.generics, &it.ident));
-        let parameters =
-            self.signature.arguments.iter().filter(|it| matches!(it.role, Role::Parameter)).map(|it| &it.written);
-        let shown = quote!(#(#parameters)* #(#bounds)*);
-        for name in self.generics.type_params().map(|it| &it.ident).filter(|name| self.floats.parameters.contains(name))
-        {
-            if mentions(&shown, &name.to_string()) == 0 {
-                generics.make_where_clause().predicates.push(parse_quote!(#runtime::Key<#key>: #runtime::Picks<#name>));
-            }
-        }
-        generics
-    }
-
-    /// The variables' arguments are generic, so that a caller may pass constants for them.
-    pub(super) fn enclosing_version(
-        &self,
-        name: &Ident,
-        receiver: Option<TokenStream>,
-        prologue: &TokenStream,
-    ) -> TokenStream {
-        let (Self { visibility, floats, .. }, generics) = (self, self.version_generics());
-        let (runtime, tape, bounds) = (self.runtime.at(Span::call_site()), local("tape"), &generics.where_clause);
-        let arguments = self.signature.arguments.iter().enumerate();
-        let (declarations, bindings): (Vec<_>, Vec<_>) =
-            arguments.map(|(index, it)| receive(it, &local(index), floats)).unzip();
-        let result = Shape::Varying.rewrite(&self.signature.result, floats);
-        // Where `T` has no such method, this trait's constant is found in its place.
-        let traits = floats.parameters.iter().map(|name| {
-            quote!({
-                trait __Fallback { const ln_1p: () = (); }
-                impl<T> __Fallback for T {}
-                #tape.check_float_trait(#name::ln_1p);
-            })
-        });
-        let body = match &self.body {
-            Some(Body { code, .. }) => quote!(#prologue #(#traits)* #(#bindings)* #code),
-            None => quote!(loop {}),
-        };
-        quote! {
-            #visibility fn #name #generics (#receiver #(#declarations,)* #tape: &#runtime::Tape<'_>) -> #result #bounds { #body }
-        }
-    }
-}
-
-/// An argument's declaration in the enclosing version, and the statement that binds its pattern.
-fn receive(argument: &Argument, name: &Ident, floats: &Floats) -> (TokenStream, TokenStream) {
-    let (Argument { pattern, written, role, .. }, runtime) = (argument, floats.runtime.at(Span::call_site()));
-    let (ty, value) = match role {
-        Role::Fixed { ty, by_reference } => {
-            let lifted = Shape::Varying.rewrite(ty, floats);
-            match by_reference {
-                true => (
-                    quote!(&(impl #runtime::Lift<Lifted = #lifted> + ::core::marker::Copy)),
-                    quote!(&#runtime::lift(#name)),
-                ),
-                false => (quote!(impl #runtime::Lift<Lifted = #lifted>), quote!(#runtime::lift(#name))),
-            }
-        }
-        Role::Slice { owned: true } => {
-            (quote!(impl #runtime::Lift<Lifted = #runtime::Vec<#runtime::Var>>), quote!(#runtime::lift(#name)))
-        }
-        Role::Slice { owned: false } => {
-            let declaration = quote!(#name: &(impl #runtime::Elements + ?::core::marker::Sized));
-            let binding = quote! {
-                let #name = #runtime::Elements::elements(#name);
-                let #pattern: &[#runtime::Var] = ::core::convert::AsRef::as_ref(&#name);
-            };
-            return (declaration, binding);
-        }
-        Role::Output(output) => (output.of(&quote!(#runtime::Var)), quote!(#name)),
-        Role::Parameter => (quote!(#written), quote!(#name)),
-    };
-    (quote!(#name: #ty), quote!(let #pattern = #value;))
-}
-
-impl Output {
-    /// The output's type, with `item` for `f64`.
-    pub(super) fn of(&self, item: &TokenStream) -> TokenStream {
-        match self {
-            Self::Scalar => quote!(&mut #item),
-            Self::Array(length) => quote!(&mut [#item; #length]),
-            Self::Slice => quote!(&mut [#item]),
-        }
+        quote!(#[doc(hidden)] #version)
     }
 }

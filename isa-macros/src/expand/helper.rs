@@ -1,9 +1,11 @@
 //! The items that let other enclosed functions call a free one by its name alone. The runtime's
 //! `companion/helper.rs` explains the scheme.
 
-use super::function::{Function, allowances, mentions};
-use crate::floats::is_named;
-use proc_macro2::{Span, TokenStream};
+use super::function::{Function, mentions};
+use crate::floats::{is_named, type_name};
+use crate::names::{generated, is_macro_of_std, sibling_macro};
+use crate::signature::Role;
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 use syn::{GenericParam, Type, Visibility};
 
@@ -45,9 +47,9 @@ impl Function {
     }
 
     pub fn free(&self) -> TokenStream {
-        let Self { name, visibility, .. } = self;
-        let (runtime, key, allowances) = (self.runtime.at(Span::call_site()), self.key, allowances());
-        let companion = self.companion(&quote!(#runtime::helper(#runtime::Key::<#key>).call), &quote!(#name));
+        let Self { name, visibility, key, allowances, .. } = self;
+        let runtime = self.runtime.at(Span::call_site());
+        let companion = self.companion(&quote!(#runtime::helper(#runtime::Key::<#key>).call), &quote!(#name), None);
         let version = self.enclosing_version(&format_ident!("call"), Some(quote!(self,)), &TokenStream::new());
         let sample = self.sample_arguments();
         let check = match &sample {
@@ -55,13 +57,42 @@ impl Function {
             None => quote!($tape.doubt_callee()),
         };
         let identity = sample.map(|sample| {
-            quote!(pub fn identity(&self) -> ::core::any::TypeId { ::core::any::Any::type_id(&#name #sample) })
+            quote!(#visibility fn identity(&self) -> #runtime::core::any::TypeId { #runtime::core::any::Any::type_id(&#name #sample) })
         });
-        let export = matches!(visibility, Visibility::Public(_)).then(|| quote!(#[macro_export]));
-        let definition = format_ident!("__enclosed_{key:x}");
+        // A caller offers a closure on constants, and one on variables for each number of arguments.
+        let callbacks = self
+            .signature
+            .arguments
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| matches!(it.role, Role::Callback))
+            .map(|(index, it)| {
+                let arity = it.call_types(&self.signature.generics).map_or(1, |(inputs, _)| inputs.len().clamp(1, 3));
+                let (index, chosen) = (proc_macro2::Literal::usize_unsuffixed(index), format_ident!("a{arity}"));
+                quote!((callback #index $constant:tt { $($a1:tt)* } { $($a2:tt)* } { $($a3:tt)* }) => { $($#chosen)* };)
+            });
+        let rules = quote! {
+            (callee [$($runtime:tt)*] $($function:tt)*) => { $($runtime)*::helper($($runtime)*::Key::<#key>) };
+            (check $tape:ident, $callee:ident, $($function:tt)*) => { #check };
+            #(#callbacks)*
+            (callback $index:tt { $($constant:tt)* } $($varying:tt)*) => { $($constant)* };
+        };
+        let own = exported_macro(name, visibility, *key, &rules);
+        // These come first, so that the first error for a struct without the attribute points at its name.
+        let variables = self
+            .signature
+            .arguments
+            .iter()
+            .filter_map(|it| if let Role::Fixed { ty, .. } = &it.role { Some(&**ty) } else { None });
+        let is_other = |ty: &&Type| {
+            self.generics.params.is_empty()
+                && self.body.is_some()
+                && !is_named(ty, "f64")
+                && type_name(ty).is_some_and(|it| it.ident != "Option" && it.ident != "Result")
+        };
+        let types = variables.chain([&self.signature.result]).filter(is_other).map(|ty| self.runtime.lifted(ty));
         quote! {
-            #companion
-
+            #(const _: #runtime::core::option::Option<&#types> = #runtime::core::option::Option::None;)*
             #allowances
             const _: () = {
                 pub struct __Callee;
@@ -75,16 +106,28 @@ impl Function {
                 }
             };
 
-            #[doc(hidden)]
-            #allowances
-            #export
-            macro_rules! #definition {
-                (key) => { #key };
-                (check $tape:ident, $callee:ident, $($function:tt)*) => { #check };
-            }
-            #[doc(hidden)]
-            #allowances
-            #visibility use #definition as #name;
+            #companion
+            #own
         }
+    }
+}
+
+/// A macro with the name and the visibility of an item.
+pub(super) fn exported_macro(name: &Ident, visibility: &Visibility, key: u64, rules: &TokenStream) -> TokenStream {
+    let export = matches!(visibility, Visibility::Public(_)).then(|| quote!(#[macro_export]));
+    let (definition, name) = (format_ident!("__enclosed_{key:x}", span = Span::mixed_site()), generated(name));
+    let library = if name == "vec" || name == "format" { quote!(std) } else { quote!(core) };
+    let own = is_macro_of_std(&name).then(|| quote!(($($other:tt)*) => { ::#library::#name!($($other)*) };));
+    // `use super::*` would make `#[test]` ambiguous.
+    let condition = (name == "test" || name == "bench").then(|| quote!(#[cfg(not(test))]));
+    let sibling = sibling_macro(&name).map(|sibling| quote!(#[doc(hidden)] #visibility use #definition as #sibling;));
+    quote! {
+        #[doc(hidden)]
+        #export
+        macro_rules! #definition { #rules #own }
+        #[doc(hidden)]
+        #condition
+        #visibility use #definition as #name;
+        #sibling
     }
 }

@@ -1,22 +1,25 @@
 //! Writes what the attribute expands to: the item as it was, and the items beside it.
 
+mod block;
 mod companion;
+mod data;
+mod entry;
 mod function;
 mod helper;
 mod shadow;
+mod version;
 
 use crate::context::{self, Context};
 use crate::errors::Errors;
 use crate::floats::Floats;
 use crate::groups::Parenthesise;
 use crate::names::Runtime;
-use crate::options::{Options, is_enclose};
-use crate::signature::takes_floats;
-use function::{Function, mentions};
-use proc_macro2::TokenStream;
+use crate::options::Options;
+use function::{Function, Source, mentions};
+use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
 use syn::visit_mut::VisitMut;
-use syn::{ImplItem, Item, ItemFn, ItemImpl, Meta};
+use syn::{Item, ItemFn};
 
 pub fn expand(attribute: TokenStream, tokens: TokenStream) -> TokenStream {
     let (mut errors, mut options) = (Errors::default(), Options::default());
@@ -26,17 +29,21 @@ pub fn expand(attribute: TokenStream, tokens: TokenStream) -> TokenStream {
     let items = match item {
         Ok(Item::Fn(function)) => {
             let beside = expand_function(function, &tokens, &options, &mut errors);
-            // Often only the companion is called.
-            quote!(#[allow(dead_code)] #tokens #beside)
+            quote!(#tokens #beside)
         }
-        Ok(Item::Impl(block)) => expand_impl(block, &options, &mut errors),
+        Ok(Item::Impl(block)) => block::expand(block, &options, &mut errors),
+        Ok(Item::Struct(item)) => {
+            let beside = data::of_struct(&item, &options, &mut errors);
+            quote!(#tokens #beside)
+        }
+        Ok(Item::Enum(item)) => {
+            let beside = data::of_enum(&item, &mut errors);
+            quote!(#tokens #beside)
+        }
         // The compiler reports a syntax error itself.
         Err(_) => tokens,
         Ok(_) => {
-            errors.at(
-                proc_macro2::Span::call_site(),
-                "`#[enclose]` goes on a function with a body, or on an `impl` block",
-            );
+            errors.at(Span::call_site(), "`#[enclose]` goes on a function with a body, an `impl` block, a struct or an enum; for a trait, put it on each impl");
             tokens
         }
     };
@@ -46,104 +53,37 @@ pub fn expand(attribute: TokenStream, tokens: TokenStream) -> TokenStream {
 
 fn expand_function(item: ItemFn, tokens: &TokenStream, options: &Options, errors: &mut Errors) -> TokenStream {
     let has_receiver = item.sig.receiver().is_some();
-    let context = match context::of(&item.sig.ident) {
+    let (context, header) = context::of(&item.sig.ident).unzip();
+    let context = match context {
         Some(Context::Free) | None if has_receiver => Context::Inherent,
         None if mentions(tokens, "Self") > 0 => Context::Inherent,
         context => context.unwrap_or(Context::Free),
     };
+    // The attributes before the body are not its own.
+    let (name, tokens) = (item.sig.ident.clone(), tokens.clone().into_iter().last().into_token_stream());
+    let source =
+        Source { visibility: item.vis, attributes: item.attrs, signature: item.sig, block: *item.block, tokens };
     let remedy = match context {
         Context::TraitImpl => "a trait impl cannot hold a companion; put `#[enclose]` on the `impl` block",
         Context::Trait => {
             "a trait cannot hold a companion; put `#[enclose]` on an `impl` block that defines this method"
         }
-        _ => {
-            // The attributes before the body are not its own.
-            let body = tokens.clone().into_iter().last().into_token_stream();
-            let function =
-                Function::new(item.vis, item.sig, (*item.block, body), options, Floats::new(Runtime::find()), errors);
-            if context == Context::Free {
-                return function.free();
+        Context::Free => return Function::new(source, options, Floats::new(Runtime::find()), errors).free(),
+        Context::Inherent if has_receiver && options.vars.iter().any(|it| it == "self") => {
+            match header.and_then(|header| syn::parse_str::<syn::ItemImpl>(&format!("{header} {{}}")).ok()) {
+                Some(block) if block.generics.params.is_empty() => {
+                    return entry::inside(&block::Header::of(&block, options), source, options, errors);
+                }
+                _ => "`#[enclose]` cannot see the type of this `self`; put `#[enclose]` on the `impl` block too",
             }
-            let name = &function.name;
+        }
+        Context::Inherent => {
+            let function = Function::new(source, options, Floats::new(Runtime::find()), errors);
             let (companion, version) =
                 (function.associated_companion(&quote!(Self::#name)), function.associated_version(&quote!()));
             return quote!(#companion #version);
         }
     };
-    errors.on(&item.sig.ident, remedy);
+    errors.on(name, remedy);
     TokenStream::new()
-}
-
-/// Encloses the methods that have the attribute too, or if none has, all that take variables. Their
-/// companions go into an inherent impl.
-fn expand_impl(mut block: ItemImpl, options: &Options, errors: &mut Errors) -> TokenStream {
-    let mut floats = Floats::new(Runtime::find());
-    floats.aliases.clone_from(&options.aliases);
-    floats.find_parameters(&block.generics);
-    for item in &block.items {
-        if let ImplItem::Type(associated) = item {
-            floats.associated.push((associated.ident.clone(), associated.ty.clone()));
-        }
-    }
-    // The companions are those of the impl at `f64`. The enclosing versions stay generic.
-    let (bounded, instance) = (floats.bounded(&block.generics), floats.instantiated(&block.generics));
-    let (owner, mut owner_at_f64) = (block.self_ty.clone(), block.self_ty.clone());
-    floats.as_f64().visit_type_mut(&mut owner_at_f64);
-    let mut implemented = block.trait_.as_ref().map(|(path, _)| path.clone());
-    implemented.iter_mut().for_each(|path| floats.as_f64().visit_path_mut(path));
-
-    let any_marked =
-        block.items.iter().any(|item| matches!(item, ImplItem::Fn(method) if method.attrs.iter().any(is_enclose)));
-    let (mut companions, mut unused) = (Vec::new(), options.params.clone());
-    for item in &mut block.items {
-        let ImplItem::Fn(method) = item else { continue };
-        let (marks, others): (Vec<_>, _) = std::mem::take(&mut method.attrs).into_iter().partition(is_enclose);
-        method.attrs = others;
-        let mut own = options.clone();
-        own.params.retain(|name| method.sig.inputs.iter().any(|input| is_argument(input, name)));
-        unused.retain(|name| !own.params.contains(name));
-        for mark in &marks {
-            if let Meta::List(list) = &mark.meta {
-                own.read(list.tokens.clone(), errors);
-            }
-        }
-        let is_chosen = if any_marked { !marks.is_empty() } else { takes_floats(&method.sig, &own.params, &floats) };
-        if is_chosen {
-            let visibility = if block.trait_.is_some() { syn::parse_quote!(pub) } else { method.vis.clone() };
-            let (body, name) = ((method.block.clone(), method.block.to_token_stream()), &method.sig.ident);
-            let function = Function::new(visibility, method.sig.clone(), body, &own, floats.clone(), errors);
-            let (original, prologue) = match &implemented {
-                Some(path) => (
-                    quote!(<Self as #path>::#name),
-                    shadow::prologue(path, &method.sig, &owner_at_f64, &instance, &floats.runtime),
-                ),
-                None => (quote!(Self::#name), TokenStream::new()),
-            };
-            let items = [
-                (&instance, &owner_at_f64, function.associated_companion(&original)),
-                (&bounded, &owner, function.associated_version(&prologue)),
-            ];
-            for (generics, owner, item) in items {
-                let conditions = method.attrs.iter().filter(|attribute| attribute.path().is_ident("cfg"));
-                let (parameters, _, bounds) = generics.split_for_impl();
-                companions.push(quote!(#(#conditions)* impl #parameters #owner #bounds { #item }));
-            }
-            method.attrs.push(syn::parse_quote!(#[allow(dead_code)]));
-        }
-    }
-    for name in unused {
-        errors.on(&name, format!("no method here has an argument `{name}`"));
-    }
-    if companions.is_empty() {
-        errors.on(
-            block.impl_token,
-            "no method here takes and returns `f64`s; put `#[enclose]` on the method too, to see what is amiss",
-        );
-    }
-    let block = block.into_token_stream();
-    quote!(#block #(#companions)*)
-}
-
-fn is_argument(input: &syn::FnArg, name: &syn::Ident) -> bool {
-    matches!(input, syn::FnArg::Typed(typed) if matches!(&*typed.pat, syn::Pat::Ident(pattern) if pattern.ident == *name))
 }

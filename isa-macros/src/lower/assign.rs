@@ -4,7 +4,7 @@
 //! the points that take the other arm. An assignment to a constant cannot, and is reported as a change.
 
 use super::effects::{Access, is_place, probe};
-use super::expr::{STRUCTS, bare, operator};
+use super::expr::{OPERATOR, bare, operator};
 use super::scope::Bindings;
 use super::{Doubt, Lowerer, Value};
 use crate::names::local;
@@ -58,6 +58,7 @@ impl Lowerer<'_> {
     /// Notes that a place is given a value of `shape`. In a joined arm that makes it vary, if it can.
     pub(super) fn store(&mut self, place: &Expr, shape: &Shape, rebinds: bool) {
         let reached = self.reached(place, rebinds);
+        // A struct may not have the attribute, so one that is a constant stays one.
         let can_vary = !Self::is_in_struct(place) && reached.iter().all(|&id| !self.bindings[id].is_constant);
         let is_conditional = can_vary && reached.iter().any(|&id| self.is_outside_arm(id));
         self.store_as(place, &if is_conditional { shape.join(&Shape::Varying) } else { shape.clone() }, rebinds);
@@ -81,11 +82,11 @@ impl Lowerer<'_> {
         let mut part = place;
         while let Some(whole) = parent(part) {
             shape = match bare(part) {
-                Expr::Index(it) if !matches!(bare(&it.index), Expr::Range(_)) => shape.sequence(),
-                Expr::Field(syn::ExprField { member: Member::Named(_), .. }) if shape.varies() => {
-                    self.refuse(place, STRUCTS);
-                    return;
+                // What is not known to be a sequence may be a vector.
+                Expr::Index(_) if matches!(self.bindings[root].shape, Shape::Constant | Shape::Varying) => {
+                    shape.whole()
                 }
+                Expr::Index(it) if !matches!(bare(&it.index), Expr::Range(_)) => shape.sequence(),
                 Expr::Field(syn::ExprField { member: Member::Unnamed(field), .. }) if self.binding(whole).is_some() => {
                     match &self.bindings[root].shape {
                         Shape::Tuple(fields) => {
@@ -130,8 +131,10 @@ impl Lowerer<'_> {
     /// Rewrites a place that is given `value`, whose sources begin at `mark`.
     fn target(&mut self, mark: usize, place: &Expr, value: &Value, shape: &Shape) -> Value {
         let own = self.mark();
-        let target = self.expr(place);
-        if value.is_integer_literal() && !target.shape.varies() {
+        let mut target = self.expr(place);
+        if value.is_discrete && !value.shape.varies() {
+            // Whatever holds it, it is a constant.
+            target.shape = Shape::Constant;
             self.reached(place, true).into_iter().for_each(|id| self.split_arms_within(self.bindings[id].depth));
             self.store_as(place, shape, true);
         } else {
@@ -194,6 +197,7 @@ impl Lowerer<'_> {
     /// On two `f64`s, Rust evaluates the right side first.
     pub(super) fn compound_assign(&mut self, it: &ExprBinary) -> Value {
         let (mark, changes, op) = (self.mark(), self.pass.changes, &it.op);
+        let order_matters = self.order_matters(&it.left, &it.right);
         let value = self.expr(&it.right);
         let changes_of_value = self.pass.changes - changes;
         let target = self.target(mark, &it.left, &value, &value.shape.whole());
@@ -202,7 +206,7 @@ impl Lowerer<'_> {
             self.forget(mark);
             return Value::new(quote!(#target #op #value), Shape::UNIT);
         }
-        // With a reference or a type parameter it evaluates the place first, and the macro cannot tell which.
+        // With other types it evaluates the place first, and the two sides may share hidden state.
         if self.pass.changes - changes > 1
             && (changes_of_value > 0 || !is_place(&it.left))
             && self.named(&it.left).is_empty()
@@ -211,15 +215,36 @@ impl Lowerer<'_> {
         }
         let [operand, place] = ["operand", "place"].map(local);
         let is_logic = operator(op).is_some_and(|(name, _)| name.starts_with("bit"));
+        let is_scalar = is_logic || (target.is_scalar() && value.is_scalar());
         let value = Value::new(self.operand(&value), value.shape);
-        let value = if is_logic { value } else { self.as_variable(&value, op.span()) };
+        let (tape, is_generic) = (&self.tape, !self.floats.parameters.is_empty());
+        let value = match order_matters && !is_logic {
+            true => {
+                let [place, own] = [&target, &value].map(|side| probe(&self.runtime(op.span()), quote!((#side))));
+                let code = quote_spanned!(op.span()=> (#tape.check_order(#place, #own, #is_generic), #value).1);
+                Value::new(code, value.shape)
+            }
+            false => value,
+        };
+        let value = if is_scalar && !is_logic { self.as_variable(&value, op.span()) } else { value };
+        let is_private = self.is_private(&it.left);
+        let (old, Some((name, nodes))) = (if is_private { target.code.clone() } else { quote!(*#place) }, operator(op))
+        else {
+            return self.refuse(op, OPERATOR);
+        };
+        self.forget(mark);
+        let result = match is_scalar {
+            true => self.record(name, op.span(), &[&old, &operand], nodes),
+            false => {
+                let runtime = self.runtime(op.span());
+                let old = quote!(#runtime::Operand::read(&#old));
+                self.operate(&format!("{name}_assign"), op.span(), [&old, &operand], nodes)
+            }
+        };
         // A `match` keeps the temporaries of its subject, which a `let` would drop.
-        let code = if self.is_private(&it.left) {
-            let result = self.binary(mark, &target, op, &Value::constant(&operand));
+        let code = if is_private {
             quote_spanned!(op.span()=> (match #value { #operand => #target = #result }))
         } else {
-            let result =
-                self.binary(mark, &Value::new(quote!(*#place), Shape::Varying), op, &Value::constant(&operand));
             let (owner, tape) = (self.owner(&it.left), &self.tape);
             quote_spanned!(op.span()=> (match #value {
                 #operand => match &mut #target {

@@ -7,7 +7,7 @@ use crate::shape::Shape;
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{BinOp, Expr, ExprBinary, ExprIf, ExprLet, ExprMatch, Pat, Stmt};
+use syn::{BinOp, Expr, ExprBinary, ExprIf, ExprLet, Stmt};
 
 /// The parts of a condition that `&&` joins.
 fn conjuncts(condition: &Expr) -> Vec<(Option<&BinOp>, &Expr)> {
@@ -76,17 +76,23 @@ impl Lowerer<'_> {
         self.pass.visible.truncate(visible);
         let (no, no_level, no_leaves) = self.arm(forks.then_some((branch, &labels[1])), second);
 
-        let shape = yes.shape.join(&no.shape).join(&if forks { Shape::Varying } else { Shape::Unknown });
+        let (is_number, is_discrete) = (yes.is_number || no.is_number, yes.is_discrete || no.is_discrete);
+        let least = if is_number { Shape::Number } else { Shape::Varying };
+        let shape = yes.shape.join(&no.shape).join(&if forks { least } else { Shape::Unknown });
         let (diverges, values) = (yes.diverges && no.diverges, [self.coerce(&yes, &shape), self.coerce(&no, &shape)]);
         if !forks {
+            let is_reference = yes.is_reference;
             let ([yes, no], condition) = (values, self.decided(condition, span));
             return Value {
                 diverges,
+                is_number,
+                is_discrete,
+                is_reference,
                 ..Value::new(quote_spanned!(span=> (if #condition { #yes } else { #no })), shape)
             };
         }
 
-        if [&yes, &no].into_iter().any(Value::is_integer_literal) {
+        if is_discrete || [&yes, &no].into_iter().all(|arm| !arm.shape.varies() && arm.is_reference) {
             self.split_branches.insert(branch);
         }
         self.pass.unit.has_exit |= yes_leaves || no_leaves;
@@ -102,8 +108,8 @@ impl Lowerer<'_> {
             () if yes_leaves || no_leaves => (
                 quote!(_),
                 quote_spanned!(span=> match #fork.join() {
-                    ::core::option::Option::Some(#value) => #value,
-                    ::core::option::Option::None => break #exit,
+                    #runtime::core::option::Option::Some(#value) => #value,
+                    #runtime::core::option::Option::None => break #exit,
                 }),
             ),
             () => (quote!(_), quote_spanned!(span=> #runtime::Fork::value(#fork))),
@@ -188,11 +194,11 @@ impl Lowerer<'_> {
         }
         let settled = self.coerce(&Value::constant(!is_and), &Shape::Varying);
         let (yes, no) = if is_and { (right.code, settled) } else { (settled, right.code) };
-        Value::new(quote!((if #left { #yes } else { #no })), Shape::Varying)
+        Value::new(quote!((if #left { #yes } else { #no })), Shape::Number)
     }
 
     /// A value that patterns take apart.
-    fn subject(&mut self, expr: &Expr) -> Value {
+    pub(super) fn subject(&mut self, expr: &Expr) -> Value {
         let mark = self.mark();
         let value = self.expr(expr);
         self.move_sources(mark);
@@ -207,42 +213,7 @@ impl Lowerer<'_> {
                 "this constant is given a value that depends on the variables; copy it with `let mut` first",
             );
         }
+        let pattern = self.pattern(pattern, &value.shape);
         Value::constant(quote!(let #pattern = #value))
-    }
-
-    pub(super) fn match_on(&mut self, it: &ExprMatch) -> Value {
-        let subject = self.subject(&it.expr);
-        let arms: Vec<_> =
-            it.arms.iter().map(|arm| self.scoped(|lowerer| lowerer.match_arm(arm, &subject.shape))).collect();
-        let shape = arms.iter().fold(Shape::Unknown, |shape, (.., body)| shape.join(&body.shape));
-        let diverges = arms.iter().all(|(.., body)| body.diverges);
-        let arms = arms.iter().map(|(head, lifts, body)| {
-            let body = self.coerce(body, &shape);
-            quote!(#head => { #lifts #body })
-        });
-        let code = quote_spanned!(it.match_token.span=> (match #subject { #(#arms)* }));
-        Value { diverges, ..Value::new(code, shape) }
-    }
-
-    /// An arm's pattern and guard, the statements that lift its bindings, and its body.
-    fn match_arm(&mut self, arm: &syn::Arm, subject: &Shape) -> (TokenStream, TokenStream, Value) {
-        let (pattern, guard) = match &arm.pat {
-            Pat::Guard(it) => (&*it.pat, Some(&*it.guard)),
-            pattern => (pattern, None),
-        };
-        let lifts = self.bind(pattern, subject);
-        let guard = guard.map(|guard| {
-            let mark = self.mark();
-            let (report, condition) = self.unit(|lowerer| lowerer.condition(guard));
-            self.forget(mark);
-            let (condition, joint) = (self.decided(condition, guard.span()), syn::Token![&&](guard.span()));
-            match bare(guard) {
-                _ if report.is_empty() => quote!(if #condition),
-                Expr::Let(_) => quote!(if ({ #report true }) #joint #condition),
-                _ => quote!(if ({ #report #condition })),
-            }
-        });
-        let attributes = &arm.attrs;
-        (quote!(#(#attributes)* #pattern #guard), lifts, self.reporting(|lowerer| lowerer.expr(&arm.body)))
     }
 }

@@ -1,16 +1,17 @@
 //! Calls of functions: closures, helpers, `f64`'s own, and the few of `std` that hold variables.
 
-use super::effects::{Access, is_place};
-use super::expr::{STRUCTS, bare};
+use super::effects::{Access, is_place, probe};
+use super::expr::bare;
 use super::method::{float_method, is_among};
-use super::{Doubt, Lowerer, Value};
+use super::structs::is_wrapper;
+use super::{Conversion, Doubt, Lowerer, Value};
 use crate::floats::{Floats, is_float_trait, type_name};
-use crate::names::{hidden_method, is_capitalised, local};
+use crate::names::{is_vector_name, local};
 use crate::shape::Shape;
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{AngleBracketedGenericArguments, Expr, ExprCall, ExprPath, GenericArgument, PathArguments};
+use syn::{AngleBracketedGenericArguments, Expr, ExprCall, ExprPath, GenericArgument};
 
 /// The name before the last in a path, or the type in `<T as Trait>::name`.
 fn owner(path: &ExprPath) -> Option<&Ident> {
@@ -51,14 +52,35 @@ impl Lowerer<'_> {
             return Value::new(quote!(#path(#make)), shape);
         }
 
-        let (arguments, borrowed) = self.arguments(it.args.iter());
+        let (is_error, is_constructor) =
+            (name == "Err", name.starts_with(char::is_uppercase) && !is_wrapper(&path.path));
+        let withheld = self.pass.withheld;
+        let (mut arguments, borrowed) = self.in_error(is_error || self.pass.is_in_error, |lowerer| {
+            let (mut arguments, borrowed) = lowerer.arguments(it.args.iter());
+            if is_error || is_constructor {
+                lowerer.withhold(&mut arguments);
+            }
+            (arguments, borrowed)
+        });
+        if is_constructor && arguments.iter().any(|it| it.shape.varies()) {
+            self.forget(mark);
+            let fields = std::mem::take(&mut arguments).into_iter().enumerate().map(|(index, it)| (index.into(), it));
+            return self.varying_struct(&path.path, fields.collect(), None);
+        }
         let shape = |index: usize| arguments.get(index).map_or(Shape::Unknown, |it| it.shape.clone());
         let kept = match (&*module, &*name) {
             ("Vec", "new" | "with_capacity") => Shape::Unknown.sequence(),
-            ("", "Some") | ("iter", "once" | "repeat" | "repeat_n") => shape(0).sequence(),
-            ("mem", "swap") if arguments.len() == 2 => return self.swap(mark, it, &arguments),
+            // As a value that varies, an error with a stand-in in it gets to no code that could read that unseen.
+            (_, "Err") if self.pass.withheld > withheld => Shape::Varying.sequence(),
+            ("", "Err") => Shape::Unknown.sequence(),
+            ("", "Some" | "Ok") | ("iter", "once" | "repeat" | "repeat_n") => shape(0).sequence(),
+            ("mem", "swap" | "replace") if arguments.len() == 2 => {
+                return self.exchange(mark, it, name == "swap", &arguments);
+            }
             _ if !arguments.iter().any(|it| self.varies(&it.shape)) => {
-                return self.call_on_constants(mark, &path, &arguments);
+                let conversion = (module == "From" && name == "from").then_some(Conversion::ToParameter);
+                let value = self.call_on_constants(mark, &path, &arguments);
+                return Value { conversion, is_number: value.is_number || conversion.is_some(), ..value };
             }
             ("iter" | "", "zip") if arguments.iter().any(|it| matches!(it.shape, Shape::Sequence(_))) => {
                 Shape::Tuple(vec![shape(0).item(), shape(1).item()]).sequence()
@@ -114,12 +136,23 @@ impl Lowerer<'_> {
                 quote!(#tape.float_function(#path))
             }
             Some(owner) if owner == "f64" && is_float_function => path.to_token_stream(),
+            Some(owner) if arguments.is_empty() && is_vector_name(owner) => {
+                let (runtime, value) = (self.runtime(name.span()), local("value"));
+                let probe = probe(&runtime, &value);
+                return self.opaque_call(
+                    mark,
+                    quote!(({ let #value = #path(); #probe.infer_f64(); #value })),
+                    arguments,
+                );
+            }
             _ => return self.opaque_call(mark, quote!(#path(#(#arguments),*)), arguments),
         };
         self.use_sources(mark);
         self.lend_sources(mark);
         let power = arguments.split_first().and_then(|(base, rest)| self.power(name, Some(path), base, rest));
-        Value { power, ..Value::constant(quote!(#callee(#(#arguments),*))) }
+        let is_number = arguments.is_empty()
+            || (is_float_function && (name != "from" || owner.is_some_and(|it| it == "f64")) && name != "sin_cos");
+        Value { power, is_number, ..Value::constant(quote!(#callee(#(#arguments),*))) }
     }
 
     /// A call on constants of code that the macro cannot see.
@@ -143,9 +176,14 @@ impl Lowerer<'_> {
         let (mark, callee) = (self.mark(), self.expr(&it.func));
         self.borrow(mark, &it.func, Access::Mutable);
         let (own, (arguments, borrowed)) = (self.mark(), self.arguments(it.args.iter()));
+        if let Some(index) = self.binding(&it.func).and_then(|id| self.bindings[id].callback)
+            && (self.callbacks.contains(&index) || arguments.iter().any(|it| it.shape.varies()))
+        {
+            return self.call_callback(mark, index, &callee, &arguments, &borrowed);
+        }
         let Shape::Closure(id) = callee.shape else {
             if arguments.iter().any(|it| it.shape.varies()) {
-                return self.refuse(&it.func, "`#[enclose]` cannot see into this function value; call an `#[enclose]` function by its name, or a closure written here");
+                return self.refuse(&it.func, "`#[enclose]` cannot see into this function value; call an `#[enclose]` function by its name, a closure written here, or an argument with an `Fn` bound");
             }
             return self.opaque_call(mark, quote!(#callee(#(#arguments),*)), &arguments);
         };
@@ -164,6 +202,31 @@ impl Lowerer<'_> {
         let arguments =
             arguments.iter().zip(&self.callables[id].parameters).map(|(argument, shape)| self.coerce(argument, shape));
         Value::new(quote!(#callee(#(#arguments),*)), result)
+    }
+
+    /// A call of the argument of a number, which is a closure of the caller's on variables.
+    fn call_callback(
+        &mut self,
+        mark: usize,
+        index: usize,
+        callee: &Value,
+        arguments: &[Value],
+        borrowed: &[usize],
+    ) -> Value {
+        self.pass.changed |= self.callbacks.insert(index);
+        self.pass.varying_mentions += 1;
+        let (inputs, output) = self.signature.arguments[index]
+            .call_types(&self.signature.generics)
+            .unwrap_or_else(|| (Vec::new(), syn::parse_quote!(())));
+        self.enter_helper(mark, borrowed);
+        let arguments =
+            arguments.iter().zip(&inputs).map(|(argument, ty)| self.coerce(argument, &Shape::of_variable(ty)));
+        let count = arguments.len();
+        let (tape, before, names) =
+            (&self.tape, local("before"), (0..count).map(|it| local(format_args!("given{it}"))).collect::<Vec<_>>());
+        let call = quote!(#tape.after_closure(#before, #callee(#(#names),*)));
+        let code = quote!((match (#(#arguments,)* #tape.closures()) { (#(#names,)* #before) => #call }));
+        Value::new(code, Shape::of_variable(&output))
     }
 
     /// Notes a call of an enclosed function, which reports what it does with the sources from `mark`
@@ -202,21 +265,33 @@ impl Lowerer<'_> {
         }
     }
 
-    fn swap(&mut self, mark: usize, it: &ExprCall, arguments: &[Value]) -> Value {
-        let (shape, function) = (arguments[0].shape.join(&arguments[1].shape), &it.func);
-        for place in &it.args {
-            self.store(place, &shape, false);
+    /// `mem::swap` if `swaps`, and else `mem::replace`.
+    fn exchange(&mut self, mark: usize, it: &ExprCall, swaps: bool, arguments: &[Value]) -> Value {
+        let (mut shape, function) = (arguments[0].shape.join(&arguments[1].shape), &it.func);
+        for place in it.args.iter().take(if swaps { 2 } else { 1 }) {
+            if arguments[1].is_discrete {
+                self.store_as(place, &shape, false)
+            } else {
+                self.store(place, &shape, false)
+            }
         }
-        if !shape.varies() {
+        let (place, value) =
+            (&arguments[0], if swaps { arguments[1].code.clone() } else { self.coerce(&arguments[1], &shape) });
+        let varies = shape.varies();
+        if swaps {
+            shape = Shape::UNIT;
+        }
+        if !varies {
             self.expose_sources(mark);
-            return Value::new(quote!(#function(#(#arguments),*)), Shape::UNIT);
+            return Value::new(quote!(#function(#place, #value)), shape);
         }
         self.link(mark);
         self.pass.changes += 1;
-        let (tape, runtime) = (&self.tape, self.runtime(function.span()));
-        let function = without_floats(function, self.floats);
-        let check = quote_spanned!(function.span()=> #runtime::same_function(#function, ::core::mem::swap::<f64>));
-        Value::new(quote_spanned!(function.span()=> ({ #check; #tape.swap(#(#arguments),*) })), Shape::UNIT)
+        let (tape, runtime, span) = (&self.tape, self.runtime(function.span()), function.span());
+        let (function, name) =
+            (without_floats(function, self.floats), Ident::new(if swaps { "swap" } else { "replace" }, span));
+        let check = quote_spanned!(span=> #runtime::same_function(#function, #runtime::core::mem::#name::<f64>));
+        Value::new(quote_spanned!(span=> ({ #check; #tape.#name(#place, #value) })), shape)
     }
 
     /// A function of `f64`, of another name for it, or of a float trait.
@@ -234,9 +309,17 @@ impl Lowerer<'_> {
             (Some(nodes), _) => self.float_operation(name, &arguments.iter().collect::<Vec<_>>(), nodes),
             (None, [only]) if is_generic && (name == "from" || name == "from_f64") => {
                 self.pass.doubts.insert(Doubt::Calls);
-                Value::new(quote!(::core::option::Option::Some(#only)), Shape::Varying.sequence())
+                Value::new(quote!(::core::option::Option::Some(#only)), Shape::Number.sequence())
             }
-            (None, [only]) if name == "from" => self.as_variable(only, name.span()),
+            (None, [a, b]) if name == "total_cmp" || name == "partial_cmp" => {
+                self.pass.repeats = true;
+                let tape = &self.tape;
+                Value::constant(quote_spanned!(name.span()=> #tape.#name(#a, #b)))
+            }
+            (None, [only]) if name == "from" && !path.to_token_stream().to_string().contains("From <") => {
+                let runtime = self.runtime(name.span());
+                Value::new(quote!(#runtime::Cast::to_float(#only)), Shape::Number)
+            }
             _ => self.refuse_method(name),
         }
     }
@@ -250,53 +333,11 @@ impl Lowerer<'_> {
         borrowed: &[usize],
     ) -> Value {
         let (Some(last), owner) = (path.path.segments.last(), owner(path)) else { return Value::constant(it) };
-        let (name, span) = (&last.ident, last.ident.span());
-        if owner.is_some_and(|owner| self.floats.is_float(owner) || (is_float_trait(owner) && owner != "Real")) {
-            return self.call_of_float(mark, path, name, arguments);
+        let is_float = |owner: &Ident| self.floats.is_float(owner) || (is_float_trait(owner) && owner != "Real");
+        if owner.is_some_and(is_float) {
+            return self.call_of_float(mark, path, &last.ident, arguments);
         }
-        if is_capitalised(name) {
-            return self.refuse(path, STRUCTS);
-        }
-
-        self.enter_helper(mark, borrowed);
-        let arguments = self.helper_arguments(it.args.iter(), arguments);
-        let generics =
-            self.helper_generics(if let PathArguments::AngleBracketed(it) = &last.arguments { Some(it) } else { None });
-        let mut plain = path.clone();
-        let Some(end) = plain.path.segments.last_mut() else { return Value::constant(it) };
-        end.arguments = PathArguments::None;
-        let (tape, runtime) = (self.tape.clone(), self.runtime(span));
-        if path.qself.is_some() || owner.is_some_and(is_capitalised) {
-            if name == "new" || name.to_string().starts_with("from") {
-                return self.refuse(path, STRUCTS);
-            }
-            end.ident = hidden_method(name);
-            self.pass.doubts.insert(Doubt::Calls);
-            return Value::new(quote_spanned!(span=> #plain #generics(#(#arguments,)* #tape)), Shape::Varying);
-        }
-
-        if owner.is_none() && !self.nested_helpers.contains(name) {
-            self.nested_helpers.push(name.clone());
-            self.pass.changed = true;
-        }
-        // A name that `std` has a macro of would be ambiguous without a path.
-        let module = (owner.is_none() && is_among(&name.to_string(), "line column file vec matches concat format"))
-            .then(|| quote!(self::));
-        // The inner `use` finds the function's macro if it has one, and else leaves the outer one.
-        // It can only tell that there is none if no macro waits to be expanded in its own block.
-        let (root, callee, found) = (self.floats.runtime.root(span), local("callee"), Ident::new("__isa_helper", span));
-        let code = quote_spanned!(span=> ({
-            use #root::__unenclosed as #found;
-            {
-                use #module #plain as #found;
-                {
-                    let #callee = #runtime::helper(#runtime::Key::<{ #found!(key) }>);
-                    #found!(check #tape, #callee, #plain);
-                    #callee
-                }
-            }
-        }).call #generics(#(#arguments,)* #tape));
-        Value::new(code, Shape::Varying)
+        self.call_helper(mark, it, path, arguments, borrowed)
     }
 }
 

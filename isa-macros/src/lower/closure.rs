@@ -6,7 +6,7 @@ use super::{Lowerer, Value};
 use crate::names::local;
 use crate::shape::Shape;
 use proc_macro2::{Ident, TokenStream, TokenTree};
-use quote::{quote, quote_spanned};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Expr, ExprClosure, ReturnType, parse_quote_spanned};
 
@@ -16,6 +16,12 @@ fn names(code: TokenStream, name: &Ident) -> bool {
         TokenTree::Group(group) => names(group.stream(), name),
         _ => false,
     })
+}
+
+/// A closure that calls a function with `arity` arguments.
+pub(super) fn calling(path: &syn::ExprPath, arity: usize) -> ExprClosure {
+    let arguments: Vec<_> = (0..arity).map(|index| local(format_args!("argument{index}"))).collect();
+    parse_quote_spanned!(path.span()=> |#(#arguments),*| #path(#(#arguments),*))
 }
 
 impl Lowerer<'_> {
@@ -37,10 +43,12 @@ impl Lowerer<'_> {
             self.update(id, |callable| callable.has_tape = true);
         }
         let tape = &self.tape;
-        let turn = has_tape.then(|| quote_spanned!(it.span()=> #tape.turn();));
-        let result = &self.callables[id].result;
+        let turn = has_tape.then(|| quote_spanned!(it.span()=> #tape.enter_closure();));
+        let (result, decides) = (&self.callables[id].result, self.callables[id].decides);
+        let body = if decides { quote_spanned!(it.span()=> #tape.decide(#body)) } else { body };
         self.pass.repeats |= !it.inputs.is_empty() || result.varies() || *result == Shape::UNIT;
         let output = match &it.output {
+            ReturnType::Type(..) if decides => Some(it.output.to_token_stream()),
             ReturnType::Type(arrow, ty) => {
                 let ty = result.rewrite(ty, self.floats);
                 Some(quote!(#arrow #ty))
@@ -48,7 +56,7 @@ impl Lowerer<'_> {
             ReturnType::Default => None,
         };
         let (capture, inputs) =
-            (&it.capture, it.inputs.iter().enumerate().map(|(index, input)| self.typed(input, &shape(index))));
+            (&it.capture, it.inputs.iter().enumerate().map(|(index, input)| self.pattern(input, &shape(index))));
         Value::new(quote!(#capture |#(#inputs),*| #output { #turn #body }), Shape::Closure(id))
     }
 
@@ -73,9 +81,7 @@ impl Lowerer<'_> {
     /// calls it, so that `f64::max` and helpers work there too.
     pub(super) fn callback(&mut self, expr: &Expr, arity: usize) -> Value {
         let Expr::Path(path) = bare(expr) else { return self.expr(expr) };
-        let arguments: Vec<_> = (0..arity).map(|index| local(format_args!("argument{index}"))).collect();
-        let closure = parse_quote_spanned!(path.span()=> |#(#arguments),*| #path(#(#arguments),*));
-        self.closure(&closure)
+        self.closure(&calling(path, arity))
     }
 
     /// Notes that a callable value is applied to arguments, and returns the shape of its result.

@@ -81,6 +81,18 @@ impl Lowerer<'_> {
         })
     }
 
+    /// `?` stays as it is. It jumps out of any arm round it, which the runtime sees.
+    pub(super) fn propagate(&mut self, it: &syn::ExprTry) -> Value {
+        let (mark, value, question) = (self.mark(), self.expr(&it.expr), it.question_token);
+        self.move_sources(mark);
+        if !value.shape.varies() {
+            return Value::new(quote!(#value #question), value.shape.item());
+        }
+        let (tape, result) = (&self.tape, &self.signature.result);
+        let returned = if self.innermost_callable().0 == 0 { result.to_token_stream() } else { quote!(()) };
+        Value::new(quote!(#tape.passing_on::<#returned, _>(#value) #question), value.shape.item())
+    }
+
     /// A panic, for which `real` is the user's own code. It is reported if reaching it depends on
     /// the variables, and is a real panic if not.
     pub(super) fn panic(&mut self, real: &TokenStream, span: Span) -> Value {
@@ -148,6 +160,7 @@ impl Lowerer<'_> {
             // Only integers and `char`s can be counted.
             for binding in &mut lowerer.bindings[first..lowerer.pass.next_binding] {
                 binding.is_plain = matches!(bare(&it.expr), Expr::Range(_));
+                binding.is_number = binding.is_plain;
             }
             (lifts, lowerer.statements(&it.body.stmts, true))
         });
@@ -157,6 +170,7 @@ impl Lowerer<'_> {
         self.pass.unit.has_exit |= had_exit;
         let (tape, name, turn) = (&self.tape, local("effects"), self.turn(for_token.span, true));
         let pull = effects.as_ref().map(|_| quote!(#tape.cause(#name);));
+        let pat = self.pattern(pat, &items.shape.item());
         let code = quote!(#label #for_token #pat in #items { #turn #pull #lifts #body });
         Value::new(effects.map_or(code.clone(), |effects| quote!(({ let #name = #effects; #code #pull }))), Shape::UNIT)
     }

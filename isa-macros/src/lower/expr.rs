@@ -5,13 +5,12 @@ use super::scope::power_name;
 use super::{Lowerer, Value};
 use crate::floats::is_named;
 use crate::names::{is_capitalised, local};
-use crate::shape::Shape;
+use crate::shape::{Shape, is_integer};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{BinOp, Expr, ExprBinary, Lit, Member, UnOp};
 
-pub(super) const STRUCTS: &str =
-    "structs and vector types cannot hold values that depend on the variables yet; use an array or a tuple";
+pub(super) const OPERATOR: &str = "`#[enclose]` does not support this operator on values that depend on the variables; compare with `!=`, or cast to an integer first";
 
 /// An expression without its parentheses, or the invisible ones of a `$e:expr`.
 pub(super) fn bare(mut expr: &Expr) -> &Expr {
@@ -41,7 +40,12 @@ pub(super) fn operator(op: &BinOp) -> Option<(&'static str, usize)> {
     })
 }
 
-fn assigns(op: &BinOp) -> bool {
+fn is_comparison(expr: &Expr) -> bool {
+    use BinOp::{Eq, Ge, Gt, Le, Lt, Ne};
+    matches!(bare(expr), Expr::Binary(it) if matches!(it.op, Lt(_) | Le(_) | Gt(_) | Ge(_) | Eq(_) | Ne(_)))
+}
+
+pub(super) fn assigns(op: &BinOp) -> bool {
     let text = op.to_token_stream().to_string();
     text.ends_with('=') && !matches!(op, BinOp::Le(_) | BinOp::Ge(_) | BinOp::Eq(_) | BinOp::Ne(_))
 }
@@ -52,9 +56,17 @@ fn is_arithmetic(op: &BinOp) -> bool {
 
 impl Lowerer<'_> {
     pub(super) fn expr(&mut self, expr: &Expr) -> Value {
+        if self.pass.is_in_error && !super::structs::only_builds(expr) {
+            return self.in_error(false, |lowerer| lowerer.expr(expr));
+        }
         match expr {
-            Expr::Lit(syn::ExprLit { lit: lit @ (Lit::Int(_) | Lit::Float(_) | Lit::Bool(_)), .. }) => Value::constant(lit).number(),
-            Expr::Lit(_) | Expr::Infer(_) => Value::constant(expr),
+            Expr::Lit(syn::ExprLit { lit, .. }) => {
+                let is_float = matches!(lit, Lit::Float(_)) || matches!(lit, Lit::Int(it) if it.suffix().starts_with('f'));
+                let is_number = is_float || matches!(lit, Lit::Int(_) | Lit::Bool(_));
+                Value { is_number, is_discrete: !is_float && !matches!(lit, Lit::Bool(_)), ..Value::constant(lit) }
+            }
+            Expr::Infer(_) => Value::constant(expr),
+            Expr::Try(it) => self.propagate(it),
             Expr::Const(_) => {
                 self.mention_item(None);
                 Value::constant(expr)
@@ -62,7 +74,7 @@ impl Lowerer<'_> {
             Expr::Path(path) => self.path(expr, path),
             Expr::Paren(_) | Expr::Group(_) => {
                 let inner = self.expr(bare(expr));
-                Value { code: quote!((#inner)), ..inner }
+                Value { code: quote_spanned!(crate::names::beside(expr.span())=> (#inner)), ..inner }
             }
             Expr::Binary(it) if is_arithmetic(&it.op) => self.chain(it),
             Expr::Binary(it) if assigns(&it.op) => self.compound_assign(it),
@@ -119,7 +131,13 @@ impl Lowerer<'_> {
         self.pass.closure_mentions += usize::from(binding.has_closure);
         self.pass.borrowed.extend(binding.origins.iter().copied().chain(binding.is_lent.then_some(id)));
         let power = binding.has_power.then(|| power_name(id)).map(|power| quote!(#power.of_binding(&#name)));
-        Value { power, ..Value::new(name.to_token_stream(), binding.shape.clone()) }
+        let is_discrete = binding.is_constant && binding.is_number;
+        Value {
+            power,
+            is_number: binding.is_number,
+            is_discrete,
+            ..Value::new(name.to_token_stream(), binding.shape.clone())
+        }
     }
 
     fn item_path(&mut self, expr: &Expr, path: &syn::ExprPath) -> Value {
@@ -132,26 +150,36 @@ impl Lowerer<'_> {
         let has_type =
             names.next().is_none_or(|owner| !is_capitalised(owner) || owner == "Self" || self.floats.is_float(owner));
         self.mention_item((is_constant && has_type && path.qself.is_none()).then_some(expr));
-        Value::constant(expr)
+        let is_number = path
+            .path
+            .segments
+            .iter()
+            .any(|it| it.ident == "PI" || it.ident == "consts" || self.floats.is_float(&it.ident));
+        let is_variant = !is_constant && path.path.segments.last().is_some_and(|last| is_capitalised(&last.ident));
+        Value { is_number, is_discrete: is_variant, ..Value::constant(expr) }
     }
 
     /// An operator on two values, whose sources begin at `mark`.
     pub(super) fn binary(&mut self, mark: usize, left: &Value, op: &BinOp, right: &Value) -> Value {
         match operator(op) {
-            _ if !left.shape.varies() && !right.shape.varies() => {
+            // The field of a struct that varies may be an integer, as may the result of a helper.
+            _ if (!left.shape.varies() && !right.shape.varies()) || left.is_discrete || right.is_discrete => {
                 self.use_operands(mark);
                 self.settle(mark);
                 let (power, is_number) = (self.arithmetic_power(left, op, right), left.is_number && right.is_number);
-                Value { power, is_number, ..Value::constant(quote!(#left #op #right)) }
+                let is_discrete = is_arithmetic(op) && is_number && (left.is_discrete || right.is_discrete);
+                Value { power, is_number, is_discrete, ..Value::constant(quote!(#left #op #right)) }
             }
             Some((name, nodes)) => {
                 self.forget(mark);
+                let is_scalar = !is_arithmetic(op) || (left.is_scalar() && right.is_scalar());
                 let (left, right) = (self.operand(left), self.operand(right));
-                self.record(name, op.span(), &[&left, &right], nodes)
+                match is_scalar {
+                    true => self.record(name, op.span(), &[&left, &right], nodes),
+                    false => self.operate(name, op.span(), [&left, &right], nodes),
+                }
             }
-            None => {
-                self.refuse(op, "`#[enclose]` does not support this operator on values that depend on the variables")
-            }
+            None => self.refuse(op, OPERATOR),
         }
     }
 
@@ -189,6 +217,10 @@ impl Lowerer<'_> {
         match op {
             UnOp::Deref(_) if is_place(&it.expr) => self.narrow(mark, |place| quote!((*#place))),
             UnOp::Deref(_) => {}
+            UnOp::Neg(_) if value.shape.varies() && !value.is_scalar() => {
+                self.forget(mark);
+                return self.operate("neg", op.span(), [&value, &quote!(0.0f64)], 1);
+            }
             _ if value.shape.varies() => {
                 self.forget(mark);
                 return self.record(if matches!(op, UnOp::Neg(_)) { "neg" } else { "not" }, op.span(), &[&value], 1);
@@ -196,31 +228,42 @@ impl Lowerer<'_> {
             _ => self.use_sources(mark),
         }
         let power = value.power.as_ref().filter(|_| matches!(op, UnOp::Neg(_))).map(|power| quote!((-#power)));
-        Value { power, is_number: value.is_number, ..Value::new(quote!(#op #value), value.shape) }
+        let is_discrete = value.is_discrete && !matches!(op, UnOp::Deref(_));
+        Value { power, is_number: value.is_number, is_discrete, ..Value::new(quote!(#op #value), value.shape) }
     }
 
     fn cast(&mut self, it: &syn::ExprCast) -> Value {
-        let (mark, value, syn::ExprCast { as_token, ty, .. }) = (self.mark(), self.expr(&it.expr), it);
-        let is_number = self.floats.is_float_type(ty) || ["usize", "i32"].iter().any(|name| is_named(ty, name));
+        let syn::ExprCast { as_token, ty, .. } = it;
+        let (is_float, span) = (self.floats.is_float_type(ty), as_token.span);
+        // `(a < b) as u8 as f64` needs no integer, and so no run for each outcome.
+        let inner = match bare(&it.expr) {
+            Expr::Cast(inner) if is_float && is_integer(&inner.ty) && is_comparison(&inner.expr) => Some(inner),
+            _ => None,
+        };
+        let (mark, value) = (self.mark(), self.expr(inner.map_or(&it.expr, |inner| &inner.expr)));
+        let (is_number, runtime) = (is_float || is_integer(ty), self.runtime(span));
         if is_number {
             self.forget(mark);
         }
         if !value.shape.varies() {
-            Value { is_number, ..Value::constant(quote!(#value #as_token #ty)) }
-        } else if self.floats.is_float_type(ty) {
-            let runtime = self.runtime(as_token.span);
-            Value::new(quote_spanned!(as_token.span=> #runtime::cast::<#ty>(#value)), Shape::Varying).number()
+            let first = inner.map(|syn::ExprCast { as_token, ty, .. }| quote!(#as_token #ty));
+            Value { is_number, is_discrete: is_integer(ty), ..Value::constant(quote!(#value #first #as_token #ty)) }
+        } else if is_float {
+            Value::new(quote_spanned!(span=> #runtime::cast::<#ty>(#value)), Shape::Number)
         } else if is_named(ty, "f32") {
             self.refuse(quote!(#as_token #ty), "`#[enclose]` works in `f64` only; remove this cast")
         } else {
-            self.refuse(quote!(#as_token #ty), "a value that depends on the variables cannot become an integer; keep it an `f64`, with `floor` or `trunc`")
+            self.pass.repeats = true;
+            let tape = &self.tape;
+            let code = quote_spanned!(span=> #runtime::Cast::to_integer::<#ty>(#value, #tape));
+            Value { is_number: true, is_discrete: true, ..Value::constant(code) }
         }
     }
 
     /// A float or a reference to one, as a variable.
     pub(super) fn as_variable(&self, value: &Value, span: proc_macro2::Span) -> Value {
         let runtime = self.runtime(span);
-        Value::new(quote_spanned!(span=> #runtime::Scalar::var(&(#value))), Shape::Varying).number()
+        Value::new(quote_spanned!(span=> #runtime::Scalar::var(&(#value))), Shape::Number)
     }
 
     fn reference(&mut self, it: &syn::ExprReference) -> Value {
@@ -229,7 +272,11 @@ impl Lowerer<'_> {
         if mutability.is_some() {
             self.borrow_mutably(&it.expr);
         }
-        Value::new(quote!(#and_token #mutability #value), value.shape)
+        Value {
+            is_number: value.is_number,
+            is_reference: true,
+            ..Value::new(quote!(#and_token #mutability #value), value.shape)
+        }
     }
 
     fn index(&mut self, it: &syn::ExprIndex) -> Value {
@@ -240,9 +287,6 @@ impl Lowerer<'_> {
             self.narrow_to_item(mark, &it.index, base.shape.varies());
         } else {
             self.use_sources(mark);
-        }
-        if index.shape.varies() {
-            return self.refuse(&it.index, "an index cannot depend on the variables; choose the item with `if`");
         }
         let is_range = matches!(index.shape, Shape::Sequence(_));
         let mut code = base.code;
@@ -257,7 +301,10 @@ impl Lowerer<'_> {
         }
         match member {
             Member::Unnamed(index) => Value::new(quote!(#base.#member), base.shape.field(index.index as usize)),
-            Member::Named(_) if base.shape.varies() => self.refuse(member, STRUCTS),
+            Member::Named(_) if base.shape.varies() => {
+                self.pass.repeats = true;
+                Value::new(quote!(#base.#member), Shape::Varying)
+            }
             Member::Named(_) => Value::constant(quote!(#base.#member)),
         }
     }
@@ -265,7 +312,7 @@ impl Lowerer<'_> {
     fn range(&mut self, it: &syn::ExprRange) -> Value {
         let ([start, end], limits) =
             ([&it.start, &it.end].map(|end| end.as_ref().map(|end| self.expr(end))), &it.limits);
-        if [&start, &end].into_iter().flatten().any(|end| end.shape.varies()) {
+        if [&start, &end].into_iter().flatten().any(|end| end.shape == Shape::Number) {
             return self.refuse(it, "a range cannot depend on the variables; compare with `<` and `<=` instead");
         }
         Value::new(quote!(#start #limits #end), Shape::Constant.sequence())
@@ -276,18 +323,5 @@ impl Lowerer<'_> {
         let shape = items.iter().fold(Shape::Unknown, |shape, item| shape.join(&item.shape));
         let items = items.iter().map(|item| self.coerce(item, &shape));
         Value::new(quote!([#(#items),*]), shape.clone().sequence())
-    }
-
-    fn structure(&mut self, it: &syn::ExprStruct) -> Value {
-        let mark = self.mark();
-        let fields: Vec<_> = it.fields.iter().map(|field| self.expr(&field.expr)).collect();
-        let rest = it.rest.as_ref().map(|rest| self.expr(rest));
-        // Its operators and its destructor are the user's code.
-        self.expose_sources(mark);
-        if fields.iter().any(|field| self.varies(&field.shape)) {
-            return self.refuse(&it.path, STRUCTS);
-        }
-        let (path, dots, members) = (&it.path, &it.dot2_token, it.fields.iter().map(|field| &field.member));
-        Value::constant(quote!(#path { #(#members: #fields,)* #dots #rest }))
     }
 }

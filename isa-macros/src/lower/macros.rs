@@ -36,8 +36,14 @@ fn find_names(tokens: TokenStream, found: &mut Vec<Ident>) {
     }
 }
 
+pub(super) fn names_in(tokens: TokenStream) -> Vec<Ident> {
+    let mut names = Vec::new();
+    find_names(tokens, &mut names);
+    names
+}
+
 /// Whether some code may leave a function or a loop, perhaps by way of a macro.
-fn may_jump(tokens: TokenStream) -> bool {
+pub(super) fn may_jump(tokens: TokenStream) -> bool {
     let tokens: Vec<_> = tokens.into_iter().collect();
     tokens.iter().enumerate().any(|(index, token)| match (token, &tokens[index + 1..]) {
         (name @ (TokenTree::Ident(_) | TokenTree::Group(_)), [TokenTree::Punct(bang), TokenTree::Group(_), ..])
@@ -70,9 +76,7 @@ fn panic_after(path: &impl ToTokens, message: &[Expr], span: proc_macro2::Span) 
 impl Lowerer<'_> {
     /// Notes a `macro_rules!` in the body, which can use the bindings in scope without being given them.
     pub(super) fn define_macro(&mut self, name: &Ident, definition: &Macro) {
-        let mut names = Vec::new();
-        find_names(definition.tokens.clone(), &mut names);
-        let named = names.iter().flat_map(|name| self.candidates(name)).collect();
+        let named = names_in(definition.tokens.clone()).iter().flat_map(|name| self.candidates(name)).collect();
         self.pass.local_macros.push((name.clone(), named));
     }
 
@@ -83,8 +87,13 @@ impl Lowerer<'_> {
             [name] | ["std" | "core" | "alloc", name] => *name,
             _ => "",
         };
+        if self.pass.is_in_error && name != "format" {
+            return self.in_error(false, |lowerer| lowerer.invocation(it));
+        }
         let lowered = match name {
             "vec" => self.vec(it),
+            "print" | "println" | "eprint" | "eprintln" => self.text(it, false),
+            "format" if self.pass.is_in_error => self.text(it, true),
             "panic" | "unreachable" | "todo" | "unimplemented" => self.inputs(it).map(|inputs| {
                 if let Some(panic) = panic_after(&it.path, &inputs, it.bang_token.span) {
                     return self.expr(&panic);
@@ -115,9 +124,33 @@ impl Lowerer<'_> {
         Some(inputs)
     }
 
-    /// The arguments of a panic. A value that depends on the variables has no digits to show.
+    /// A macro that prints, or that writes the message of an error if `is_kept`.
+    fn text(&mut self, it: &Macro, is_kept: bool) -> Option<Value> {
+        let (mark, mentions, inputs) = (self.mark(), self.pass.varying_mentions, self.inputs(it)?);
+        let (path, tape, codes) =
+            (&it.path, self.tape.clone(), self.in_error(false, |it| it.format_arguments(&inputs)));
+        // Formatting runs the user's code only for the user's types.
+        self.use_sources(mark);
+        self.forget(mark);
+        let code = quote!((#path!(#(#codes),*)));
+        Some(Value::constant(if is_kept && self.pass.varying_mentions > mentions {
+            self.pass.withheld += 1;
+            quote!(#tape.withhold(#code))
+        } else {
+            code
+        }))
+    }
+
+    /// The arguments of a panic.
     fn message(&mut self, inputs: &[Expr]) -> Vec<TokenStream> {
-        let (mark, runtime) = (self.mark(), self.runtime(proc_macro2::Span::call_site()));
+        let (mark, codes) = (self.mark(), self.format_arguments(inputs));
+        self.forget(mark);
+        codes
+    }
+
+    /// A value that depends on the variables has no digits to show.
+    fn format_arguments(&mut self, inputs: &[Expr]) -> Vec<TokenStream> {
+        let runtime = self.runtime(proc_macro2::Span::call_site());
         let (mut codes, mut given) = (Vec::new(), Vec::new());
         for input in inputs {
             let (name, value) = match input {
@@ -137,13 +170,16 @@ impl Lowerer<'_> {
                 _ => return codes,
             }) {
                 let varies = self.candidates(&name).first().is_some_and(|&id| self.bindings[id].shape.varies());
+                if !given.contains(&name.to_string()) {
+                    self.mention(&name, Access::Shared);
+                }
                 if varies && !given.contains(&name.to_string()) {
+                    self.pass.varying_mentions += 1;
                     given.push(name.to_string());
-                    codes.push(quote!(#name = #runtime::Placeholder));
+                    codes.push(quote!(#name = { let _ = &#name; #runtime::Placeholder }));
                 }
             }
         }
-        self.forget(mark);
         codes
     }
 
@@ -182,11 +218,12 @@ impl Lowerer<'_> {
         self.forget(mark);
         let text = format!("assertion failed: {}", quote!(#condition));
         let real = if message.is_empty() { quote!("{}", #text) } else { quote!(#(#message),*) };
-        let real = quote_spanned!(span=> ::core::panic!(#real));
+        let runtime = self.runtime(span);
+        let real = quote_spanned!(span=> #runtime::core::panic!(#real));
         let check = if value.shape.varies() {
             self.pass.repeats = true;
             let check = self.record("require", span, &[&value], 1);
-            let (runtime, path) = (self.runtime(span), &it.path);
+            let path = &it.path;
             let is_std = matches!(name, "assert" | "debug_assert")
                 .then(|| quote!({ use #runtime::assertions::*; #path!(true); }));
             let check = quote!({ #is_std #check });
@@ -205,8 +242,7 @@ impl Lowerer<'_> {
     }
 
     fn opaque(&mut self, it: &Macro, name: &str) -> Value {
-        let (mark, mut names) = (self.mark(), Vec::new());
-        find_names(it.tokens.clone(), &mut names);
+        let (mark, names) = (self.mark(), names_in(it.tokens.clone()));
         let only_reads = is_among(name, "print println eprint eprintln format cfg");
         // One of the body's own macros may call another.
         let hidden: Vec<_> = self.pass.local_macros.iter().flat_map(|(_, named)| named.clone()).collect();
@@ -214,7 +250,7 @@ impl Lowerer<'_> {
         let is_local =
             it.path.get_ident().is_some_and(|name| self.pass.local_macros.iter().any(|(local, _)| local == name));
         if named.chain(hidden.iter().copied().filter(|_| is_local)).any(|id| self.varies(&self.bindings[id].shape)) {
-            return self.refuse(&it.path, "`#[enclose]` cannot see into this macro, which is given a value that depends on the variables; write it out, or use an `#[enclose]` function");
+            return self.refuse(&it.path, "`#[enclose]` cannot see into this macro, which is given a value that depends on the variables; write out what it does, or move that into an `#[enclose]` function");
         }
         // Only code that does more than name its inputs can change them.
         let is_plain = (only_reads || name == "matches") && !has_code(it.tokens.clone());

@@ -4,8 +4,8 @@
 
 use super::effects::{Access, is_place};
 use super::expr::bare;
-use super::{Doubt, Lowerer, Value};
-use crate::names::{hidden_method, local};
+use super::{Conversion, Doubt, Lowerer, Value};
+use crate::names::local;
 use crate::shape::Shape;
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
@@ -40,7 +40,7 @@ pub(super) fn float_method(name: &Ident, arguments: usize) -> Option<usize> {
 
 /// Methods that give the same items as their receiver has.
 const VIEWS: &str = "iter into_iter copied cloned skip take rev step_by to_vec to_owned clone into as_slice as_ref each_ref \
-    peekable cycle fuse collect first last get into_boxed_slice";
+    ok ok_or peekable cycle fuse collect first last get into_boxed_slice";
 /// The same, but they lend the receiver mutably.
 const MUTABLE_VIEWS: &str = "iter_mut as_mut_slice as_mut each_mut first_mut last_mut get_mut";
 /// Methods that change their receiver in a way that a branch cannot undo.
@@ -51,14 +51,17 @@ const READS: &str =
     "iter len is_empty first last get as_slice each_ref windows chunks chunks_exact split_at split_first split_last";
 /// Further methods that change nothing, if they are called on `std`'s numbers and sequences.
 const PURE: &str = "pow abs_diff contains sum product unwrap_or min max is_multiple_of saturating_sub";
-/// Methods that take a closure over the items.
-const VISITS: &str = "map flat_map filter_map for_each all any filter take_while skip_while find position";
+
+/// Whether a method of `f64`'s or of `std`'s sequences with this name changes nothing.
+pub(super) fn only_reads(name: &Ident, arguments: usize) -> bool {
+    float_method(name, arguments).is_some() || [READS, PURE].iter().any(|names| is_among(&name.to_string(), names))
+}
 
 /// How many sources and events there were before a call.
 #[derive(Clone, Copy)]
-struct Start {
-    sources: usize,
-    events: usize,
+pub(super) struct Start {
+    pub(super) sources: usize,
+    pub(super) events: usize,
 }
 
 impl Lowerer<'_> {
@@ -66,30 +69,45 @@ impl Lowerer<'_> {
         let tape = &self.tape;
         // The receiver is borrowed, as a `&mut f64` would otherwise be moved.
         let code =
-            |(index, it): (usize, &&Value)| if index == 0 { quote!(#tape.receiver(&(#it))) } else { it.code.clone() };
+            |(index, it): (usize, &&Value)| if index == 0 { quote!(#tape.receiver(&(#it))) } else { self.typed(it) };
         let codes: Vec<_> = operands.iter().enumerate().map(code).collect();
         let has_literal = operands.iter().any(|it| it.is_literal());
         let operation = if name == "powf" && has_literal { "powf_of_literal" } else { &name.to_string() };
         let value =
             self.record(operation, name.span(), &codes.iter().map(|it| it as &dyn ToTokens).collect::<Vec<_>>(), nodes);
-        if name == "sin_cos" { Value::new(value.code, Shape::Tuple(vec![Shape::Varying; 2])) } else { value }
+        if name == "sin_cos" { Value::new(value.code, Shape::Tuple(vec![Shape::Number; 2])) } else { value }
     }
 
     pub(super) fn refuse_method(&mut self, name: &Ident) -> Value {
         let remedy = match &*name.to_string() {
-            "to_bits" | "to_le_bytes" | "to_be_bytes" | "to_ne_bytes" => "an enclosure has no bits; use arithmetic",
-            "partial_cmp" | "total_cmp" => "compare with `<` and `<=`",
-            "max_by" | "min_by" => "use `fold` with `f64::max` or `f64::min`",
-            "filter" | "take_while" | "skip_while" | "find" | "position" => {
-                "which items remain must not depend on them; use `map` with `if`"
+            "to_bits" | "to_le_bytes" | "to_be_bytes" | "to_ne_bytes" | "next_up" | "next_down" => {
+                "an enclosure has no bits; use arithmetic"
             }
-            _ => "docs/accepted.md lists what is supported",
+            "to_string" | "to_f32" => "an enclosure is no single number; keep it an `f64`",
+            "sort_unstable_by" => "use `sort_by`",
+            "contains" => "use `any` with `==`",
+            "unwrap_or_default" => "use `unwrap_or(0.0)`",
+            _ => "write it out as a loop, an `if` or a `match`; docs/accepted.md lists what is built in",
         };
         self.refuse(name, format!("`{name}` cannot be used on values that depend on the variables: {remedy}"))
     }
 
     pub(super) fn method_call(&mut self, it: &ExprMethodCall) -> Value {
-        let name = it.method.to_string();
+        let (withheld, value) = (self.pass.withheld, self.any_method(it));
+        if self.pass.withheld > withheld
+            && !value.shape.varies()
+            && is_among(&it.method.to_string(), "ok_or ok_or_else map_err")
+        {
+            return self.refuse(
+                &it.method,
+                "this error holds a variable, but the value beside it is a constant; write a `match` with `Err(..)`",
+            );
+        }
+        value
+    }
+
+    fn any_method(&mut self, it: &ExprMethodCall) -> Value {
+        let (name, is_statement) = (it.method.to_string(), std::mem::take(&mut self.pass.is_statement));
         if let ("contains", Expr::Range(range), Some(Expr::Reference(item))) =
             (&*name, bare(&it.receiver), it.args.first())
             && let (Some(start), Some(end)) = (&range.start, &range.end)
@@ -99,23 +117,21 @@ impl Lowerer<'_> {
         let (start, receiver) = (Start { sources: self.mark(), events: self.event_count() }, self.expr(&it.receiver));
         let (mark, own) = (start.sources, self.mark());
         let is_self = matches!(bare(&it.receiver), Expr::Path(path) if path.path.is_ident("self"));
-        match (&*name, it.args.len()) {
-            (_, 1) if !is_self && is_among(&name, VISITS) => return self.visit(start, it, &receiver),
-            ("fold" | "rfold", 2) | ("reduce", 1) if !is_self => return self.fold(mark, it, &receiver),
-            _ => {}
+        if !is_self && let Some(value) = self.higher_order(start, it, &receiver) {
+            return value;
         }
 
-        let (arguments, borrowed) = self.arguments(it.args.iter());
+        let (arguments, borrowed) =
+            self.in_error(self.pass.is_in_error || name == "ok_or", |lowerer| lowerer.arguments(it.args.iter()));
         let varies = receiver.shape.varies() || arguments.iter().any(|it| self.varies(&it.shape));
         let may_be_float = !is_self && !matches!(receiver.shape, Shape::Sequence(_) | Shape::Tuple(_));
         let (method, turbofish, nodes) = (&it.method, &it.turbofish, float_method(&it.method, arguments.len()));
-        if let Some(nodes) = nodes.filter(|_| varies && may_be_float) {
-            self.forget(mark);
-            return self.float_operation(method, &[&receiver].into_iter().chain(&arguments).collect::<Vec<_>>(), nodes);
-        }
-        if name == "to_f64" && receiver.shape == Shape::Varying && !self.floats.parameters.is_empty() {
-            let value = self.as_variable(&receiver, method.span());
-            return Value::new(quote!(::core::option::Option::Some(#value)), Shape::Varying.sequence());
+        if varies
+            && may_be_float
+            && turbofish.is_none()
+            && let Some(value) = self.scalar_method(mark, method, &receiver, &arguments)
+        {
+            return value;
         }
         if !is_self && let Some(value) = self.sequence_method(mark..own, it, &receiver, &arguments) {
             return value;
@@ -134,15 +150,61 @@ impl Lowerer<'_> {
                 ..Value::constant(code)
             };
         }
-        if receiver.shape.varies() {
+        let is_never_enclosed =
+            is_among(&name, "to_bits to_le_bytes to_be_bytes to_ne_bytes to_string to_f32 next_up next_down");
+        if is_never_enclosed
+            || (matches!(receiver.shape, Shape::Sequence(_) | Shape::Tuple(_)) && receiver.shape.varies())
+        {
             return self.refuse_method(method);
+        }
+        for argument in arguments
+            .iter()
+            .zip(&it.args)
+            .filter(|(it, _)| matches!(it.shape, Shape::Closure(_)) && self.varies(&it.shape))
+            .collect::<Vec<_>>()
+        {
+            if let (value, Expr::Closure(closure)) = (argument.0, bare(argument.1)) {
+                self.call_on_variables_alone(&value.shape, closure.inputs.len());
+            }
         }
         self.borrow_receiver(mark..own, it);
         self.enter_helper(mark, &borrowed);
-        self.pass.doubts.insert(Doubt::Calls);
-        let arguments = self.helper_arguments(it.args.iter(), &arguments);
-        let (hidden, generics, tape) = (hidden_method(method), self.helper_generics(turbofish.as_ref()), &self.tape);
-        Value::new(quote_spanned!(method.span()=> #receiver.#hidden #generics(#(#arguments,)* #tape)), Shape::Varying)
+        match receiver.shape.varies() {
+            true => self.dispatch_unknown(it, is_statement, &receiver, &arguments),
+            false => self.method_of_constant(it, &receiver, &arguments),
+        }
+    }
+
+    /// A method of `f64` or `bool` that is given variables, if it is one.
+    fn scalar_method(&mut self, mark: usize, method: &Ident, receiver: &Value, arguments: &[Value]) -> Option<Value> {
+        let (name, span, tape) = (method.to_string(), method.span(), self.tape.clone());
+        let value = match (&*name, arguments, float_method(method, arguments.len())) {
+            (_, _, Some(nodes)) if receiver.is_scalar() || name == "powf" || name == "sin_cos" => {
+                self.float_operation(method, &[receiver].into_iter().chain(arguments).collect::<Vec<_>>(), nodes)
+            }
+            // A struct or a vector may have a method of the same name.
+            (_, _, Some(nodes)) => {
+                self.pass.nodes += nodes;
+                self.dispatch(method, receiver, arguments)
+            }
+            ("to_f64", [], _) if !self.floats.parameters.is_empty() => {
+                let value = self.as_variable(receiver, span);
+                Value::new(quote!(::core::option::Option::Some(#value)), Shape::Number.sequence())
+            }
+            ("into", [], _) if receiver.is_scalar() => Value::new(quote!(#receiver.clone()), Shape::Number),
+            ("partial_cmp" | "total_cmp", [other], _) => {
+                self.pass.repeats = true;
+                self.pass.doubts.insert(Doubt::Names);
+                Value::constant(quote_spanned!(span=> #tape.#method(&(#receiver), #other)))
+            }
+            ("then_some", [value], _) => {
+                let holds = self.decided(Value::new(receiver.code.clone(), receiver.shape.clone()), span);
+                return Some(Value::new(quote!(#holds.#method(#value)), value.shape.clone().sequence()));
+            }
+            _ => return None,
+        };
+        self.forget(mark);
+        Some(value)
     }
 
     /// Notes that a call may borrow its receiver, whose sources these are, mutably.
@@ -155,7 +217,7 @@ impl Lowerer<'_> {
     }
 
     /// Notes a call that changes nothing if it is `std`'s. These are the sources of its receiver.
-    fn use_call(&mut self, sources: Range<usize>, it: &ExprMethodCall) {
+    pub(super) fn use_call(&mut self, sources: Range<usize>, it: &ExprMethodCall) {
         self.use_operands(sources.end);
         self.with_sources_before(sources.end, |lowerer| match is_place(&it.receiver) {
             true => lowerer.use_receiver(sources.start, is_among(&it.method.to_string(), READS)),
@@ -164,7 +226,7 @@ impl Lowerer<'_> {
     }
 
     /// Notes a call that changes its receiver, whose sources these are.
-    fn change_call(&mut self, sources: Range<usize>, it: &ExprMethodCall) {
+    pub(super) fn change_call(&mut self, sources: Range<usize>, it: &ExprMethodCall) {
         self.use_sources(sources.start);
         self.use_operands(sources.end);
         self.borrow_receiver(sources.clone(), it);
@@ -186,11 +248,17 @@ impl Lowerer<'_> {
         let below =
             self.record(if matches!(limits, RangeLimits::Closed(_)) { "le" } else { "lt" }, span, &[&item, &end], 3);
         let both = self.record("bitand", span, &[&above, &below], 4);
-        Value::new(quote!((match (#(#values),*) { (#start, #end, #item) => #both })), Shape::Varying)
+        Value::new(quote!((match (#(#values),*) { (#start, #end, #item) => #both })), Shape::Number)
     }
 
     /// The call as written, with its turbofish rewritten for a result of `shape`.
-    fn kept(&mut self, it: &ExprMethodCall, receiver: &Value, arguments: &[TokenStream], shape: Shape) -> Value {
+    pub(super) fn kept(
+        &mut self,
+        it: &ExprMethodCall,
+        receiver: &Value,
+        arguments: &[TokenStream],
+        shape: Shape,
+    ) -> Value {
         // On variables, the name may mean `std`'s method where on `f64`s it means one of the user's.
         self.pass.doubts.extend(receiver.shape.varies().then_some(Doubt::Names));
         let method = &it.method;
@@ -204,59 +272,6 @@ impl Lowerer<'_> {
         Value::new(quote!(#receiver.#method #turbofish(#(#arguments),*)), shape)
     }
 
-    fn visit(&mut self, start: Start, it: &ExprMethodCall, receiver: &Value) -> Value {
-        let (name, span, own) = (it.method.to_string(), it.method.span(), self.mark());
-        if is_among(&name, "all any find position") {
-            self.change_call(start.sources..own, it);
-        } else {
-            self.use_call(start.sources..own, it);
-        }
-        let callback = self.callback(&it.args[0], 1);
-        self.pass_callback(start.sources, &callback);
-        let result = self.apply(&callback.shape, &[receiver.shape.item()]);
-        let shape = match &*name {
-            "map" => result.sequence(),
-            "flat_map" | "filter_map" => result.item().sequence(),
-            "for_each" => Shape::UNIT,
-            "all" | "any" if result.varies() => {
-                let none = self.runtime(span);
-                let effects = self.effects_since(start.events).unwrap_or_else(|| quote!(#none::Effects::NONE));
-                let items = if is_place(&it.receiver) { quote!(#receiver.by_ref()) } else { receiver.code.clone() };
-                self.forget(start.sources);
-                self.pass.doubts.insert(Doubt::Names);
-                self.pass.repeats = true;
-                return self.record(&name, span, &[&effects, &items, &callback], 1);
-            }
-            _ if result.varies() => return self.refuse_method(&it.method),
-            "all" | "any" | "position" => Shape::Constant,
-            _ => receiver.shape.clone(),
-        };
-        self.kept(it, receiver, &[callback.code], shape)
-    }
-
-    /// `fold` or `reduce`. The accumulator varies from the start if it ever does.
-    fn fold(&mut self, mark: usize, it: &ExprMethodCall, receiver: &Value) -> Value {
-        self.use_call(mark..self.mark(), it);
-        let (own, start) = (self.mark(), (it.args.len() == 2).then(|| self.expr(&it.args[0])));
-        self.use_operands(own);
-        let callback = self.callback(&it.args[it.args.len() - 1], 2);
-        self.pass_callback(mark, &callback);
-        let item = receiver.shape.item();
-        let first = start.as_ref().map_or(&item, |start| &start.shape).clone();
-        let shape = first.join(&self.apply(&callback.shape, &[first.clone(), item.clone()]));
-        self.apply(&callback.shape, &[shape.clone(), item]);
-        if let Shape::Closure(id) = callback.shape {
-            self.raise_result(id, &shape);
-        }
-        match start {
-            Some(start) => {
-                let start = self.coerce(&start, &shape);
-                self.kept(it, receiver, &[start, callback.code], shape)
-            }
-            None => self.kept(it, receiver, &[callback.code], shape.sequence()),
-        }
-    }
-
     /// A method of arrays, slices, `Vec`s, iterators or `Option`s, if it is one that is known.
     fn sequence_method(
         &mut self,
@@ -268,6 +283,7 @@ impl Lowerer<'_> {
         let (name, span, own) = (it.method.to_string(), it.method.span(), receiver.shape.clone());
         let other = arguments.last().map_or(Shape::Unknown, |last| last.shape.clone());
         let mut codes: Vec<_> = arguments.iter().map(|argument| argument.code.clone()).collect();
+        let (mut wanted, is_literal) = (Shape::Unknown, receiver.is_literal());
         let lends = is_among(&name, MUTABLE_VIEWS) || is_among(&name, "chunks_mut chunks_exact_mut split_at_mut");
         if lends {
             self.borrow_mutably(&it.receiver);
@@ -278,7 +294,13 @@ impl Lowerer<'_> {
             ("unwrap_or", [default]) => {
                 let shape = own.item().join(&other);
                 codes[0] = self.coerce(default, &shape);
+                wanted = shape.clone().sequence();
                 shape
+            }
+            ("or", [other]) if matches!(own, Shape::Sequence(_)) || other.shape.varies() => {
+                wanted = own.join(&other.shape);
+                codes[0] = self.coerce(other, &wanted);
+                wanted.clone()
             }
             ("fill" | "copy_from_slice" | "clone_from_slice", [_]) | ("swap", [_, _]) => {
                 return Some(self.overwrite(sources, it, receiver, arguments));
@@ -298,12 +320,21 @@ impl Lowerer<'_> {
                 self.pass.doubts.insert(Doubt::Names);
                 self.use_call(sources.clone(), it);
                 self.forget(sources.start);
-                return Some(self.record(&name, span, &[receiver], 1));
+                let (total, runtime) = (self.record(&name, span, &[receiver], 1), self.runtime(span));
+                let named = it
+                    .turbofish
+                    .iter()
+                    .flat_map(|it| &it.args)
+                    .filter(|it| !matches!(it, GenericArgument::Type(syn::Type::Infer(_))));
+                return Some(Value {
+                    code: named.fold(total.code, |total, ty| quote_spanned!(span=> #runtime::total::<#ty>(#total))),
+                    ..total
+                });
             }
             ("clone", []) if self.binding(&it.receiver).is_some_and(|id| self.bindings[id].is_vec_reference) => {
                 return Some(Value::new(quote_spanned!(span=> #receiver.to_vec()), own));
             }
-            ("len" | "is_empty" | "count" | "is_some" | "is_none", []) => Shape::Constant,
+            ("len" | "is_empty" | "count" | "is_some" | "is_none" | "is_ok" | "is_err", []) => Shape::Constant,
             ("enumerate", []) => Shape::Tuple(vec![Shape::Constant, own.item()]).sequence(),
             ("unzip", []) => Shape::Tuple(vec![own.item().field(0).sequence(), own.item().field(1).sequence()]),
             ("unwrap" | "expect" | "flatten" | "concat" | "as_flattened", _) => own.item(),
@@ -319,7 +350,11 @@ impl Lowerer<'_> {
         if lends {
             self.borrow_receiver(sources, it);
         }
-        Some(self.kept(it, receiver, &codes, shape))
+        let receiver = Value::new(self.coerce(receiver, &wanted), receiver.shape.join(&wanted));
+        let conversion = if is_literal { Conversion::ToParameter } else { Conversion::ToF64 };
+        let conversion = (name == "into" && !shape.varies() && !matches!(shape, Shape::Sequence(_) | Shape::Tuple(_)))
+            .then_some(conversion);
+        Some(Value { conversion, ..self.kept(it, &receiver, &codes, shape) })
     }
 
     /// A method that only assigns to items, which can be confined to some points.

@@ -10,18 +10,24 @@ mod branch;
 mod call;
 mod closure;
 mod control;
+mod dispatch;
 mod effects;
 mod expr;
+mod helper;
 mod macros;
+mod matching;
 mod method;
+mod order;
 mod power;
 mod scope;
+mod structs;
+mod visit;
 
 use crate::errors::Errors;
-use crate::floats::Floats;
+use crate::floats::{Floats, is_named};
 use crate::names::local;
-use crate::shape::{Shape, Shapes};
-use crate::signature::{Role, Signature};
+use crate::shape::{Shape, Shapes, is_integer};
+use crate::signature::{Argument, Output, Role, Signature, generic_bounds, referent};
 use effects::{CALLER, Source, Unit};
 use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
@@ -29,10 +35,18 @@ use scope::{Binding, Bindings};
 use std::collections::BTreeSet;
 use syn::{Block, Lifetime, Lit};
 
+pub fn is_float_method(name: &Ident, arguments: usize) -> bool {
+    method::float_method(name, arguments).is_some()
+}
+
 pub struct Body {
     pub code: TokenStream,
     /// The most nodes that it records, if that can be told.
     pub nodes: Option<usize>,
+    /// The arguments that are closures, and are called on variables.
+    pub callbacks: BTreeSet<usize>,
+    /// The arguments of a generic type whose methods are given variables, and those methods.
+    pub generic_calls: BTreeSet<(usize, String)>,
 }
 
 /// An expression, rewritten.
@@ -43,8 +57,20 @@ struct Value {
     diverges: bool,
     /// Whether it is known to be a single number or truth value.
     is_number: bool,
+    /// Whether it is known to be an integer or another constant that no branch can join.
+    is_discrete: bool,
+    is_reference: bool,
+    conversion: Option<Conversion>,
     /// For a constant that holds a power, the code of all the values that it may have.
     power: Option<TokenStream>,
+}
+
+/// A call of `From::from` or `into` on a constant, by the float that it most likely gives.
+#[derive(Clone, Copy)]
+enum Conversion {
+    /// The function's float parameter, if it has one.
+    ToParameter,
+    ToF64,
 }
 
 /// A reason to check the companion against the function; see the runtime's `Doubt`.
@@ -57,20 +83,25 @@ enum Doubt {
 
 impl Value {
     fn new(code: TokenStream, shape: Shape) -> Self {
-        Self { code, shape, diverges: false, is_number: false, power: None }
-    }
-
-    fn number(self) -> Self {
-        Self { is_number: true, ..self }
+        Self {
+            code,
+            shape,
+            diverges: false,
+            is_number: false,
+            is_discrete: false,
+            is_reference: false,
+            conversion: None,
+            power: None,
+        }
     }
 
     fn constant(code: impl ToTokens) -> Self {
         Self::new(code.into_token_stream(), Shape::Constant)
     }
 
-    /// Whether it is an integer literal. Other integers show only by their type.
-    fn is_integer_literal(&self) -> bool {
-        matches!(self.literal(), Some(Lit::Int(it)) if it.suffix() != "f64")
+    /// Whether it is known to be no struct or vector.
+    fn is_scalar(&self) -> bool {
+        self.is_number || self.shape == Shape::Number
     }
 
     fn is_literal(&self) -> bool {
@@ -113,6 +144,8 @@ struct Callable {
     has_varying_exit: bool,
     /// Whether it handles variables. A closure that does not is left as it is.
     has_tape: bool,
+    /// Whether it is a predicate whose result has to be a `bool`.
+    decides: bool,
 }
 
 /// A construct round the code at hand.
@@ -153,6 +186,9 @@ struct Lowerer<'a> {
     nested_helpers: Vec<Ident>,
     /// The branches whose arms cannot be joined, so that each run takes one.
     split_branches: BTreeSet<usize>,
+    signature: &'a Signature,
+    callbacks: BTreeSet<usize>,
+    generic_calls: BTreeSet<(usize, String)>,
     pass: Pass,
 }
 
@@ -186,6 +222,17 @@ struct Pass {
     closure_mentions: usize,
     doubts: BTreeSet<Doubt>,
     has_helper_call: bool,
+    /// The methods of constants that are given variables, and how many arguments each has.
+    fallbacks: Vec<(Ident, usize)>,
+    /// Whether the code at hand makes an error, and whether any code reads one.
+    is_in_error: bool,
+    /// How many stand-ins have been put into errors.
+    withheld: usize,
+    /// How many of the blocks round the code at hand may declare items.
+    item_scopes: usize,
+    reads_errors: bool,
+    /// Whether the expression that is about to be rewritten is a whole statement.
+    is_statement: bool,
     /// Whether a branch on the variables has been left early, so that what follows depends on them.
     has_left_arm: bool,
     nodes: usize,
@@ -204,6 +251,11 @@ pub fn body(signature: &Signature, block: &Block, floats: &Floats, errors: &mut 
         callables: Vec::new(),
         nested_helpers: Vec::new(),
         split_branches: BTreeSet::new(),
+        signature,
+        callbacks: (0..signature.arguments.len())
+            .filter(|&it| matches!(signature.arguments[it].role, Role::Callback))
+            .collect(),
+        generic_calls: BTreeSet::new(),
         pass: Pass::default(),
     };
     let (mut code, mut is_settled) = (TokenStream::new(), false);
@@ -230,9 +282,11 @@ pub fn body(signature: &Signature, block: &Block, floats: &Floats, errors: &mut 
         || !crate::floats::is_named(&signature.result, "f64");
     // The runtime keeps room for one result or output in every few nodes.
     let nodes = lowerer.pass.nodes + if has_ports { 512 } else { 1 };
-    let has_slice_output =
-        signature.arguments.iter().any(|it| matches!(it.role, Role::Output(crate::signature::Output::Slice)));
-    Body { code, nodes: (!lowerer.pass.repeats && !has_slice_output).then_some(nodes) }
+    let is_open = |it: &Argument| {
+        matches!(it.role, Role::Output(Output::Slice | Output::Vec)) || (it.holds_variables() && !it.is_of_floats())
+    };
+    let nodes = (!lowerer.pass.repeats && !signature.arguments.iter().any(is_open)).then_some(nodes);
+    Body { code, nodes, callbacks: lowerer.callbacks, generic_calls: lowerer.generic_calls }
 }
 
 impl Lowerer<'_> {
@@ -246,6 +300,7 @@ impl Lowerer<'_> {
             Value { code: quote!({ #lifts #body }), ..body }
         });
         let (tape, runtime, call) = (&self.tape, self.runtime(Span::call_site()), local("call"));
+        let (fallbacks, errors) = (self.fallbacks(), self.pass.reads_errors.then(|| quote!(#tape.read_errors();)));
         let doubts = self.pass.doubts.iter().map(|doubt| match doubt {
             Doubt::Names => quote!(NAMES),
             Doubt::Calls => quote!(CALLS),
@@ -259,8 +314,10 @@ impl Lowerer<'_> {
             }
         });
         quote! {
-            use #runtime::Overwrite as _;
+            use #runtime::prelude::*;
+            #fallbacks
             #entry
+            #errors
             #(#tape.doubt(#runtime::Doubt::#doubts);)*
             #body
         }
@@ -276,17 +333,24 @@ impl Lowerer<'_> {
             binding.reach.extend((!is_shared).then_some(CALLER));
         }
         let mut lifts = TokenStream::new();
-        for argument in &signature.arguments {
-            let is_parameter = matches!(argument.role, Role::Parameter);
+        for (index, argument) in signature.arguments.iter().enumerate() {
+            let is_parameter = matches!(argument.role, Role::Parameter | Role::Callback);
             let shape = if is_parameter { Shape::Constant } else { Shape::of_variable(&argument.ty) };
             let first = self.pass.next_binding;
-            lifts.extend(self.bind(&argument.pattern, &shape));
+            let (own, name, pattern) =
+                (self.bind(&argument.pattern, &shape), local(index), self.pattern(&argument.pattern, &shape));
+            lifts.extend(quote!(let #pattern = #name; #own));
+            let is_callback = argument.call_types(&signature.generics).is_some();
+            let is_generic = !is_callback && generic_bounds(referent(&argument.ty), &signature.generics).is_some();
             for binding in &mut self.bindings[first..self.pass.next_binding] {
                 binding.reach.extend(argument.may_lend.then_some(CALLER));
                 binding.is_lent = argument.is_mutable_reference();
-                binding.is_constant = is_parameter && argument.is_mutable_reference();
-                binding.is_plain = matches!(argument.role, Role::Fixed { .. } | Role::Slice { .. });
-                binding.is_vec_reference = argument.is_vec_reference() && !is_parameter;
+                binding.is_constant = is_parameter && (argument.is_mutable_reference() || is_integer(&argument.ty));
+                binding.is_number = is_named(&argument.ty, "f64") || is_integer(&argument.ty);
+                binding.is_plain = argument.holds_variables() || binding.is_number;
+                binding.is_vec_reference = argument.is_vec_reference() && argument.holds_variables();
+                (binding.callback, binding.generic_argument) =
+                    (is_callback.then_some(index), is_generic.then_some(index));
             }
         }
         lifts
@@ -302,9 +366,14 @@ impl Lowerer<'_> {
         Value::new(TokenStream::new(), Shape::Unknown)
     }
 
-    fn label(&mut self) -> Lifetime {
+    /// A number that no other generated name in the function has.
+    fn unique(&mut self) -> usize {
         self.pass.next_label += 1;
-        Lifetime::new(&format!("'__{}", self.pass.next_label), Span::mixed_site())
+        self.pass.next_label
+    }
+
+    fn label(&mut self) -> Lifetime {
+        Lifetime::new(&format!("'__{}", self.unique()), Span::mixed_site())
     }
 
     /// The number of the next callable.
@@ -339,7 +408,19 @@ impl Lowerer<'_> {
     fn record(&mut self, name: &str, span: Span, operands: &[&dyn ToTokens], nodes: usize) -> Value {
         self.pass.nodes += nodes;
         let (tape, name) = (&self.tape, Ident::new(name, span));
-        Value::new(quote_spanned!(span=> #tape.#name(#(#operands),*)), Shape::Varying).number()
+        Value::new(quote_spanned!(span=> #tape.#name(#(#operands),*)), Shape::Number)
+    }
+
+    /// The code of a constant that meets a variable. A conversion may have got its type from that.
+    fn typed(&self, value: &Value) -> TokenStream {
+        let runtime = self.runtime(Span::call_site());
+        match (value.conversion, self.floats.parameters.first()) {
+            (None, _) => value.code.clone(),
+            (Some(Conversion::ToParameter), Some(parameter)) => {
+                quote!(#runtime::core::convert::identity::<#parameter>(#value))
+            }
+            _ => quote!(#runtime::core::convert::identity::<f64>(#value)),
+        }
     }
 
     /// A value's code, with its constants lifted where `wanted` has variables.
@@ -356,6 +437,7 @@ impl Lowerer<'_> {
         }
         let span = value.code.clone().into_iter().next().map_or_else(Span::call_site, |token| token.span());
         let runtime = self.runtime(span);
+        let value = self.typed(value);
         quote_spanned!(span=> #runtime::lift(#value))
     }
 }

@@ -45,7 +45,7 @@ impl Lowerer<'_> {
 
     /// A value's code as an operand of an arithmetic operator or a comparison on variables.
     pub(super) fn operand(&mut self, value: &Value) -> TokenStream {
-        let Some(power) = &value.power else { return value.code.clone() };
+        let Some(power) = &value.power else { return self.typed(value) };
         self.use_powers(power.clone());
         self.pass.nodes += 3;
         let tape = &self.tape;

@@ -32,6 +32,13 @@ pub(super) struct Binding {
     pub(super) is_plain: bool,
     /// Whether it is known to hold no float that a branch could make vary.
     pub(super) is_constant: bool,
+    /// Whether it is known to be a single number.
+    pub(super) is_number: bool,
+    /// The number of the argument that it is, if that is a closure, and if it is of another generic type.
+    pub(super) callback: Option<usize>,
+    pub(super) generic_argument: Option<usize>,
+    /// The closure that it is, if that can be written again, and the bindings that were in scope there.
+    pub(super) definition: Option<(syn::ExprClosure, Vec<usize>, usize)>,
     /// Whether a closure may be part of its type.
     pub(super) has_closure: bool,
     /// Whether it is a `&Vec<f64>` argument, which becomes a slice.
@@ -145,17 +152,13 @@ impl Lowerer<'_> {
                 let mut lifts = it.subpat.as_ref().map(|(_, inner)| self.bind(inner, shape)).unwrap_or_default();
                 if shape.falls_short_of(&wanted) {
                     let lifted = self.coerce(&Value::new(quote!(#name), shape.clone()), &wanted);
-                    lifts.extend(quote!(let #mutability #name = #lifted;));
+                    let used = mutability.map(|_| used_mutably(name));
+                    lifts.extend(quote!(#used let #mutability #name = #lifted; #used));
                 }
                 lifts
             }
             Pat::Tuple(tuple) => {
-                let rest = tuple.elems.iter().position(|it| matches!(it, Pat::Rest(_))).unwrap_or(usize::MAX);
-                let length = if let Shape::Tuple(fields) = shape { fields.len() } else { tuple.elems.len() };
-                let field = |index: usize| {
-                    if index > rest { (length + index).saturating_sub(tuple.elems.len()) } else { index }
-                };
-                tuple.elems.iter().enumerate().map(|(index, it)| self.bind(it, &shape.field(field(index)))).collect()
+                tuple.elems.iter().zip(shape.fields_of(tuple)).map(|(it, shape)| self.bind(it, &shape)).collect()
             }
             Pat::Slice(slice) => {
                 let is_rest = |it: &Pat| matches!(it, Pat::Ident(it) if matches!(it.subpat.as_ref().map(|it| &*it.1), Some(Pat::Rest(_))));
@@ -165,31 +168,24 @@ impl Lowerer<'_> {
                     .map(|it| self.bind(it, &if is_rest(it) { shape.clone() } else { shape.item() }))
                     .collect()
             }
+            Pat::TupleStruct(it) if it.path.segments.last().is_some_and(|last| last.ident == "Err") => {
+                self.pass.reads_errors |= it.elems.iter().any(|it| !matches!(it, Pat::Wild(_) | Pat::Rest(_)));
+                it.elems.iter().map(|it| self.bind(it, &Shape::Constant)).collect()
+            }
             Pat::TupleStruct(it) => it.elems.iter().map(|it| self.bind(it, &shape.item())).collect(),
             Pat::Struct(it) => it.fields.iter().map(|it| self.bind(&it.pat, &shape.whole())).collect(),
             Pat::Or(it) => it.cases.iter().map(|it| self.bind(it, shape)).last().unwrap_or_default(),
             Pat::Paren(syn::PatParen { pat, .. })
             | Pat::Reference(syn::PatReference { pat, .. })
             | Pat::Type(syn::PatType { pat, .. }) => self.bind(pat, shape),
-            Pat::Lit(_) | Pat::Range(_) | Pat::Path(_) if shape.varies() && !matches!(shape, Shape::Sequence(_)) => {
+            Pat::Lit(_) | Pat::Range(_) | Pat::Path(_) if *shape == Shape::Number => {
                 self.refuse(
                     pattern,
-                    "`#[enclose]` cannot match a value that depends on the variables; compare it with `if`",
+                    "`#[enclose]` cannot match a value that depends on the variables; compare it with `if`, or in a guard",
                 )
                 .code
             }
             _ => TokenStream::new(),
-        }
-    }
-
-    /// A pattern, with its type rewritten for `shape`.
-    pub(super) fn typed(&self, pattern: &Pat, shape: &Shape) -> TokenStream {
-        match pattern {
-            Pat::Type(syn::PatType { pat, ty, colon_token, .. }) => {
-                let ty = shape.rewrite(ty, self.floats);
-                quote!(#pat #colon_token #ty)
-            }
-            _ => pattern.to_token_stream(),
         }
     }
 
@@ -207,8 +203,21 @@ impl Lowerer<'_> {
         let lifts = self.bind(pat, &shape);
         let (names, mut power, mut cells) = (declared_names(pat), None, Vec::new());
         if let (Some(value), true) = (&mut value, is_single_name(pat)) {
+            // A `move` closure keeps the values that its names had here.
+            let names_mutable =
+                init.iter().filter(|init| matches!(super::expr::bare(&init.expr), Expr::Closure(_))).any(|init| {
+                    let names = super::macros::names_in(init.expr.to_token_stream());
+                    names.iter().flat_map(|name| self.candidates(name)).any(|id| self.bindings[id].is_mutable)
+                });
             let binding = &mut self.bindings[own];
-            (binding.is_plain, binding.is_constant) = (value.is_number, value.is_integer_literal());
+            (binding.is_number, binding.is_plain) = (value.is_scalar(), value.is_scalar());
+            binding.is_constant = value.is_discrete || matches!(pat, Pat::Type(it) if crate::shape::is_integer(&it.ty));
+            binding.definition = match init.as_ref().map(|init| super::expr::bare(&init.expr)) {
+                Some(Expr::Closure(it)) if !binding.is_mutable && (it.capture.is_none() || !names_mutable) => {
+                    Some((it.clone(), self.pass.visible.clone(), self.pass.item_scopes))
+                }
+                _ => None,
+            };
             binding.has_power = value.power.is_some() && !binding.is_mutable;
             if let Some(code) = value.power.clone().filter(|_| binding.has_power && binding.needs_power) {
                 let (name, tape) = (power_name(own), &self.tape);
@@ -236,13 +245,20 @@ impl Lowerer<'_> {
             [only] => only.shape.clone(),
             several => Shape::Tuple(several.iter().map(|it| it.shape.clone()).collect()),
         };
-        let pattern = self.typed(pat, &shape.completed(&eventual));
+        let pattern = self.pattern(pat, &shape.completed(&eventual));
+        // A helper may be given a second copy of a closure, and not this one.
+        let closures = declared.iter().filter(|it| it.definition.is_some()).map(|it| &it.name);
         let code = match &value {
-            Some(value) => quote!(#power #(#attrs)* #let_token #pattern = #value #otherwise; #cells #lifts),
+            Some(value) => {
+                quote!(#power #(#attrs)* #let_token #pattern = #value #otherwise; #(let _ = &#closures;)* #cells #lifts)
+            }
             // Both arms of a branch may assign to it, so it needs a value from the start.
             None if eventual.varies() => {
                 let starts = names.into_iter().zip(own..).filter(|(_, id)| self.bindings[*id].shape.varies());
-                let starts = starts.map(|(name, _)| quote!(#name = #runtime::Merge::never(); let mut #name = #name;));
+                let starts = starts.map(|(name, id)| {
+                    let (first, used) = (self.bindings[id].is_mutable.then(|| used_mutably(name)), used_mutably(name));
+                    quote!(#name = #runtime::Merge::never(); #first let mut #name = #name; #used)
+                });
                 quote!(#(#attrs)* #let_token #pattern; #(#starts)*)
             }
             None => quote!(#(#attrs)* #let_token #pattern;),
@@ -277,8 +293,9 @@ impl Lowerer<'_> {
     /// Statements, as a block. `ends_iteration` says that nothing of a loop's body follows them.
     pub(super) fn statements(&mut self, statements: &[Stmt], ends_iteration: bool) -> Value {
         let (visible, borrowed) = (self.pass.visible.len(), std::mem::take(&mut self.pass.borrowed));
-        let outer = std::mem::take(&mut self.pass.sources);
-        let (mut code, mut shape, mut diverges) = (TokenStream::new(), Shape::UNIT, false);
+        let (outer, item_scopes) = (std::mem::take(&mut self.pass.sources), self.pass.item_scopes);
+        self.pass.item_scopes += usize::from(statements.iter().any(may_be_item));
+        let (mut code, mut shape, mut diverges, mut kind) = (TokenStream::new(), Shape::UNIT, false, [false; 3]);
         for (index, statement) in statements.iter().enumerate() {
             self.pass.borrowed.clear();
             let rest = &statements[index + 1..];
@@ -295,7 +312,10 @@ impl Lowerer<'_> {
                     Stmt::Item(item) => Value::new(lowerer.item(item), Shape::UNIT),
                     Stmt::Macro(it) => lowerer.invocation(&it.mac),
                     Stmt::Expr(Expr::If(branch), _) if is_last => lowerer.continue_if(branch, rest),
-                    Stmt::Expr(expr, _) => lowerer.expr(expr),
+                    Stmt::Expr(expr, semicolon) => {
+                        lowerer.pass.is_statement = semicolon.is_some() && matches!(expr, Expr::MethodCall(_));
+                        lowerer.expr(expr)
+                    }
                 };
                 if matches!(statement, Stmt::Expr(expr, Some(_)) if super::effects::is_place(expr)) {
                     lowerer.move_sources(0);
@@ -308,6 +328,7 @@ impl Lowerer<'_> {
             let end = has_semicolon.then(|| quote!(;));
             code.extend(quote!(#report #value #end));
             diverges |= value.diverges && !is_last;
+            kind = [value.is_number, value.is_discrete, value.is_reference].map(|it| it && !has_semicolon);
             shape = if has_semicolon { Shape::UNIT } else { value.shape };
             if is_last {
                 break;
@@ -316,8 +337,28 @@ impl Lowerer<'_> {
         self.pass.visible.truncate(visible);
         self.pass.borrowed.extend(borrowed);
         self.pass.sources.splice(..0, outer);
-        Value { diverges, ..Value::new(quote!({ #code }), if diverges { Shape::Unknown } else { shape }) }
+        self.pass.item_scopes = item_scopes;
+        Value {
+            diverges,
+            is_number: kind[0],
+            is_discrete: kind[1],
+            is_reference: kind[2],
+            ..Value::new(quote!({ #code }), if diverges { Shape::Unknown } else { shape })
+        }
     }
+}
+
+fn may_be_item(statement: &Stmt) -> bool {
+    let is_known = |name: &Ident| {
+        super::method::is_among(&name.to_string(), "assert assert_eq debug_assert panic println eprintln")
+    };
+    matches!(statement, Stmt::Item(_))
+        || matches!(statement, Stmt::Macro(it) if !it.mac.path.get_ident().is_some_and(is_known))
+}
+
+/// Keeps the lints off a `mut` binding, which cannot be allowed where they are forbidden.
+fn used_mutably(name: &Ident) -> TokenStream {
+    quote!(let _ = &mut #name;)
 }
 
 /// The name of the second value of a binding that holds a power.
@@ -331,7 +372,7 @@ fn starts_collection(expr: &Expr) -> bool {
     ["Vec", "Map", "Set", "Heap", "List", "Default"].iter().any(|name| path.contains(name))
 }
 
-fn is_single_name(pattern: &Pat) -> bool {
+pub(super) fn is_single_name(pattern: &Pat) -> bool {
     match pattern {
         Pat::Ident(it) => it.by_ref.is_none() && it.subpat.is_none() && it.ident != "None",
         Pat::Type(it) => is_single_name(&it.pat),

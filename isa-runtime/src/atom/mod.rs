@@ -1,6 +1,7 @@
 //! The univariate functions. Each is described once, by an [`Atom`], and the scalar bound and both
 //! rule sets draw on that description.
 
+mod error_function;
 mod exponential;
 mod hyperbolic;
 mod piecewise;
@@ -189,6 +190,8 @@ atoms! { |parameter|
     Asinh => hyperbolic::Asinh,
     Acosh => hyperbolic::Acosh,
     Atanh => hyperbolic::Atanh,
+    Erf => error_function::Erf,
+    Erfc => error_function::Erfc,
     Abs => piecewise::Abs,
     Max => piecewise::Hinge { level: parameter, side: 1.0, ignores_nan: true },
     Min => piecewise::Hinge { level: parameter, side: -1.0, ignores_nan: true },

@@ -4,6 +4,7 @@ use super::types::is_own;
 use super::{Elements, Merge, Probe};
 use crate::tape::{Tape, Var};
 use crate::undefined::Operation;
+use core::any::type_name;
 
 impl Tape<'_> {
     /// `*place = value`, where the place is reached from a binding of type `Root` declared at `level`.
@@ -37,10 +38,28 @@ impl Tape<'_> {
 
     /// `mem::swap`.
     #[track_caller]
-    pub fn swap<T: Merge>(&self, a: &mut T, b: &mut T) {
+    pub fn swap<T: Merge + Clone>(&self, a: &mut T, b: &mut T) {
         let first = a.clone();
         self.assign(b.clone(), a);
         self.assign(first, b);
+    }
+
+    /// Begins a compound assignment of a `T` to a `P`, whose order matters. The `T` is evaluated first, which
+    /// is right only for two `f64`s in code that has no float parameter.
+    #[track_caller]
+    pub fn check_order<P, T>(&self, _: super::Probe<P>, _: super::Probe<T>, is_generic: bool) {
+        let is_float = |name| name == type_name::<Var>() || name == type_name::<f64>();
+        if is_generic || !is_float(type_name::<P>()) || !is_float(type_name::<T>()) {
+            self.at(Operation::Branch).abandon(Operation::Order);
+        }
+    }
+
+    /// `mem::replace`.
+    #[track_caller]
+    pub fn replace<T: Merge + Clone>(&self, place: &mut T, value: T) -> T {
+        let old = place.clone();
+        self.assign(value, place);
+        old
     }
 }
 
@@ -55,7 +74,7 @@ pub trait Overwrite<T> {
         T: From<Var>;
 }
 
-impl<T: Merge> Overwrite<T> for [T] {
+impl<T: Merge + Clone> Overwrite<T> for [T] {
     #[track_caller]
     fn __fill(&mut self, value: T, tape: &Tape<'_>) {
         for place in self {
@@ -82,6 +101,3 @@ impl<T: Merge> Overwrite<T> for [T] {
         }
     }
 }
-
-/// Compiles only if the two are the same function.
-pub fn same_function<F>(_written: F, _meant: F) {}

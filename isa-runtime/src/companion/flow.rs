@@ -29,7 +29,7 @@ impl Graph<'_> {
 impl<'a> Tape<'a> {
     /// A value as the facts in force refine it.
     #[track_caller]
-    pub(super) fn refined<T: Merge>(&self, mut value: T) -> T {
+    pub(crate) fn refined<T: Merge>(&self, mut value: T) -> T {
         let mut graph = self.at(Operation::Branch);
         if graph.depth() > 0 {
             value.map_parts(&mut |part| graph.refine(part));
@@ -143,6 +143,30 @@ impl<'a> Tape<'a> {
     #[track_caller]
     pub fn any<I: Iterator>(&self, effects: Effects, items: I, mut test: impl FnMut(I::Item) -> Truth) -> Truth {
         self.not(self.all(effects, items, |item| self.not(test(item))))
+    }
+
+    /// Begins a closure that reports what it does.
+    #[inline]
+    #[track_caller]
+    pub fn enter_closure(&self) {
+        self.0.borrow_mut().budget.closures += 1;
+        self.turn();
+    }
+
+    /// How many such closures have begun.
+    #[inline]
+    #[must_use]
+    pub fn closures(&self) -> u64 {
+        self.0.borrow().budget.closures
+    }
+
+    /// Ends a call of the caller's closure. One that was not rewritten may have done anything.
+    #[inline]
+    pub fn after_closure<T>(&self, before: u64, value: T) -> T {
+        if self.closures() == before {
+            self.cause(Effects::NONE.opaque().changes(0));
+        }
+        value
     }
 
     /// Begins an enclosed function.

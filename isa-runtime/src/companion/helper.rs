@@ -5,7 +5,8 @@
 //! of [`Helper`], whose type has the enclosing version as its method `call`. A type or module of
 //! that name would be simpler, but would clash with `mod foo; pub use foo::foo;`.
 
-use crate::tape::Tape;
+use super::key;
+use crate::tape::{Scalar, Tape, Var};
 use crate::undefined::Operation;
 use core::any::{TypeId, type_name};
 
@@ -34,14 +35,62 @@ pub fn helper<K: Helper<T>, T>(_: K) -> T {
     K::CALLEE
 }
 
-/// The number of a function that has no macro of its name.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! __unenclosed {
-    (key) => {
-        0
+/// Implemented by nothing, so that a call of a companion that does not exist is refused.
+#[diagnostic::on_unimplemented(
+    message = "this function has no companion, and can only be called from other enclosed functions",
+    note = "the warning on this call gives the reason, and what to do"
+)]
+pub trait HasCompanion {}
+
+/// The variant of `libm`'s operations, which may round otherwise than `std`'s.
+const LIBM: u32 = u32::MAX;
+
+/// One of `libm`'s functions, by the key of its name.
+pub struct Library<const KEY: u64>;
+
+/// Writes the macro that stands in for that of an item without the attribute. `$d` is a dollar sign.
+macro_rules! unenclosed {
+    ($d:tt $($name:ident $operation:ident($($argument:ident)*) -> $output:ty;)*) => {
+        $(impl Library<{ key(stringify!($name)) }> {
+            /// Its enclosing version.
+            #[inline]
+            #[track_caller]
+            pub fn call(self, $($argument: impl Scalar,)* tape: &Tape<'_>) -> $output {
+                $(let $argument = tape.refined(Scalar::var(&$argument));)*
+                tape.0.borrow_mut().variant = LIBM;
+                let value = tape.$operation($($argument),*);
+                tape.0.borrow_mut().variant = 0;
+                value
+            }
+        })*
+
+        #[doc(hidden)]
+        #[macro_export]
+        macro_rules! __unenclosed {
+            $((callee [$d($d runtime:tt)*] $name $d($d path:tt)*) => {{
+                $d($d runtime)*::same_function($d($d path)*, $d($d runtime)*::libm::$name);
+                $d($d runtime)*::Library::<{ $d($d runtime)*::key(stringify!($name)) }>
+            }};)*
+            (callee [$d($d runtime:tt)*] $d($d path:tt)*) => { $d($d runtime)*::helper($d($d runtime)*::Key::<0>) };
+            (check $d($d anything:tt)*) => {};
+            (choose { $d($d enclosed:tt)* } { $d($d otherwise:tt)* }) => { $d($d otherwise)* };
+            (callback $d index:tt { $d($d constant:tt)* } $d($d varying:tt)*) => { $d($d constant)* };
+            (twin [$d($d runtime:tt)*] $d($d path:tt)*) => { $d($d runtime)*::Lifted<$d($d path)*> };
+        }
     };
-    (check $($anything:tt)*) => {};
+}
+
+unenclosed! { $
+    sqrt sqrt(x) -> Var; cbrt cbrt(x) -> Var; pow powf(x y) -> Var; hypot hypot(x y) -> Var;
+    exp exp(x) -> Var; exp2 exp2(x) -> Var; expm1 exp_m1(x) -> Var;
+    log ln(x) -> Var; log2 log2(x) -> Var; log10 log10(x) -> Var; log1p ln_1p(x) -> Var;
+    sin sin(x) -> Var; cos cos(x) -> Var; sincos sin_cos(x) -> (Var, Var); tan tan(x) -> Var;
+    asin asin(x) -> Var; acos acos(x) -> Var; atan atan(x) -> Var; atan2 atan2(y x) -> Var;
+    sinh sinh(x) -> Var; cosh cosh(x) -> Var; tanh tanh(x) -> Var;
+    asinh asinh(x) -> Var; acosh acosh(x) -> Var; atanh atanh(x) -> Var; erf erf(x) -> Var; erfc erfc(x) -> Var;
+    fabs abs(x) -> Var; fmin min(x y) -> Var; fmax max(x y) -> Var; copysign copysign(x y) -> Var;
+    fma mul_add(x y z) -> Var; fmod rem(x y) -> Var;
+    floor floor(x) -> Var; ceil ceil(x) -> Var; round round(x) -> Var; trunc trunc(x) -> Var; rint round_ties_even(x) -> Var;
 }
 
 impl Tape<'_> {
@@ -89,3 +138,17 @@ pub trait Carry {
     /// The type.
     type Type: ?Sized;
 }
+
+/// Holds between a function and itself.
+#[diagnostic::on_unimplemented(
+    message = "this function is given a value that depends on the variables, but lacks `#[enclose]`",
+    label = "add `#[enclose]` to this function's definition",
+    note = "only the function of this name in `core::mem` or in `libm` 0.2 is built in"
+)]
+pub trait Same<F> {}
+
+#[diagnostic::do_not_recommend]
+impl<F> Same<F> for F {}
+
+/// Compiles only if the two are the same function.
+pub fn same_function<F: Same<G>, G>(_written: F, _meant: G) {}

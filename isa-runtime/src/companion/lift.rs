@@ -1,12 +1,13 @@
 //! Conversions between the user's `f64`s and the [`Var`]s that stand in for them.
 
+use super::{Cast, Operand};
 use crate::tape::{Scalar, Truth, Var};
 use core::panic::RefUnwindSafe;
 
 /// Turns the `f64`s and `bool`s in a value into constants of the tape's types.
 #[diagnostic::on_unimplemented(
     message = "`#[enclose]` cannot hold values that depend on the variables in a `{Self}`",
-    note = "structs and vector types of variables are not supported yet; use `f64`s, arrays, tuples or `Vec`s"
+    note = "put `#[enclose]` on a struct or an enum of your own; nalgebra's types need the `nalgebra` feature of isa-runtime"
 )]
 pub trait Lift {
     /// The same arrangement, of those types.
@@ -39,14 +40,20 @@ lifts! {
     [] Var => Var, |value| value;
     [] bool => Truth, |holds| holds.into();
     [] Truth => Truth, |condition| condition;
-    [] usize => usize, |index| index;
-    [] i32 => i32, |count| count;
-    [T: Lift + Copy] &T => T::Lifted, |value| lift(*value);
+    [T: Lift + Clone] &T => T::Lifted, |value| lift(T::clone(value));
+    [T: Lift, E] Result<T, E> => Result<T::Lifted, E>, |item| item.map(lift);
     [T: Lift, const K: usize] [T; K] => [T::Lifted; K], |items| items.map(lift);
     [T: Lift] Option<T> => Option<T::Lifted>, |item| item.map(lift);
     #[cfg(feature = "std")]
     [T: Lift] std::vec::Vec<T> => std::vec::Vec<T::Lifted>, |items| items.into_iter().map(lift).collect();
 }
+
+macro_rules! integers {
+    ($($integer:ty)*) => {
+        lifts! { $([] $integer => $integer, |count| count;)* }
+    };
+}
+crate::for_integers!(integers);
 
 /// What a helper accepts for a slice of variables. A slice of constants has to be copied.
 #[diagnostic::on_unimplemented(message = "`#[enclose]` expects a slice, array or `Vec` of `f64`s here, not `{Self}`")]
@@ -101,7 +108,9 @@ crate::for_each_tuple!(tuple);
     message = "`#[enclose]` takes this type for `f64`, but it is `{Self}`",
     label = "not `f64`"
 )]
-pub trait Float: Scalar + Lift<Lifted = Var> + Copy + RefUnwindSafe {
+pub trait Float:
+    Scalar + Lift<Lifted = Var> + Operand<Value = Var, Owner = f64, Original = f64, Referenced = f64> + Copy + RefUnwindSafe
+{
     /// The same number.
     fn __of(value: f64) -> Self;
 }
@@ -116,10 +125,16 @@ impl Float for f64 {
 /// Compiles only for `f64`.
 pub fn check_float<T: Float>() {}
 
+/// A sum or a product whose type is given as `T`.
+#[inline(always)]
+pub fn total<T: Float>(value: Var) -> Var {
+    value
+}
+
 /// A cast of a variable to `T`.
 #[inline(always)]
-pub fn cast<T: Float>(value: impl Scalar) -> Var {
-    Scalar::var(&value)
+pub fn cast<T: Float>(value: impl Cast) -> Var {
+    value.to_float()
 }
 
 /// Has just one impl, so a bound `Key<K>: Picks<T>` makes the compiler take `f64` for a `T` that no

@@ -5,9 +5,9 @@ use crate::tape::{Truth, Var};
 /// An arrangement of variables.
 #[diagnostic::on_unimplemented(
     message = "a `{Self}` cannot depend on a branch on the variables",
-    note = "only `f64`s, `bool`s, and arrays, tuples and `Vec`s of them can be joined"
+    note = "put `#[enclose]` on a struct or an enum of your own; or choose between references to constants"
 )]
-pub trait Merge: Clone {
+pub trait Merge: Sized {
     /// The value of a path that is not taken.
     fn never() -> Self;
     /// Replaces each part.
@@ -77,13 +77,61 @@ impl<T: Merge> Merge for std::vec::Vec<T> {
         self.iter_mut().for_each(|item| item.map_parts(change));
     }
     fn merge(&mut self, other: &mut Self, combine: &mut dyn FnMut(Var, Var) -> Var) -> bool {
-        if self.is_never() {
-            self.clone_from(other);
-            return true;
-        }
-        other.is_never() || merge_all(self, other, combine)
+        adopts(self, other) || merge_all(self, other, combine)
     }
 }
+
+/// Whether one of two values is never produced, in which case `value` becomes the other.
+pub fn adopts<T: Merge>(value: &mut T, other: &mut T) -> bool {
+    if value.is_never() {
+        core::mem::swap(value, other);
+    }
+    other.is_never()
+}
+
+impl<T: Merge> Merge for Option<T> {
+    fn never() -> Self {
+        Some(T::never())
+    }
+    fn map_parts(&mut self, change: &mut dyn FnMut(Var) -> Var) {
+        self.iter_mut().for_each(|item| item.map_parts(change));
+    }
+    fn merge(&mut self, other: &mut Self, combine: &mut dyn FnMut(Var, Var) -> Var) -> bool {
+        adopts(self, other) || merge_all(self.as_mut_slice(), other.as_mut_slice(), combine)
+    }
+}
+
+impl<T: Merge, E> Merge for Result<T, E> {
+    fn never() -> Self {
+        Ok(T::never())
+    }
+    fn map_parts(&mut self, change: &mut dyn FnMut(Var) -> Var) {
+        self.iter_mut().for_each(|item| item.map_parts(change));
+    }
+    fn merge(&mut self, other: &mut Self, combine: &mut dyn FnMut(Var, Var) -> Var) -> bool {
+        adopts(self, other)
+            || match (self, other) {
+                (Ok(value), Ok(other)) => value.merge(other, combine),
+                _ => false,
+            }
+    }
+}
+
+/// Two integers can be joined only if they are equal.
+macro_rules! integers {
+    ($($integer:ty)*) => {$(
+        impl Merge for $integer {
+            fn never() -> Self {
+                0
+            }
+            fn map_parts(&mut self, _: &mut dyn FnMut(Var) -> Var) {}
+            fn merge(&mut self, other: &mut Self, _: &mut dyn FnMut(Var, Var) -> Var) -> bool {
+                self == other
+            }
+        }
+    )*};
+}
+crate::for_integers!(integers);
 
 macro_rules! tuple {
     ($($item:ident $index:tt)*) => {

@@ -3,8 +3,11 @@
 mod arguments;
 mod assign;
 mod clock;
+mod discrete;
+mod dispatch;
 mod effects;
 mod flow;
+mod generic;
 mod helper;
 mod lift;
 mod merge;
@@ -14,19 +17,31 @@ mod types;
 mod verify;
 
 pub use crate::lanes::Level;
+pub use crate::model::{Models, Results};
 pub use crate::tape::{Scalar, Tape, Truth, Var};
-pub use arguments::{Outputs, Parameter, Reuse, Variables};
-pub use assign::{Overwrite, same_function};
+pub use arguments::{Outputs, Parameter, Reuse, Take, Variables};
+pub use assign::Overwrite;
+pub use discrete::{Cast, Integer};
+pub use dispatch::{BuiltIn, GenericMethod, Lifted, Method, MethodMut, Operand, Operator, Receiver, key};
 pub use effects::Effects;
 pub use flow::{Call, Exit, Fork};
-pub use helper::{Absent, Carry, Helper, Key, helper};
-pub use lift::{Elements, Float, Lift, Picks, Placeholder, cast, check_float, lift};
-pub use merge::Merge;
+pub use generic::original;
+pub use helper::{Absent, Carry, HasCompanion, Helper, Key, Library, helper, same_function};
+pub use lift::{Elements, Float, Lift, Picks, Placeholder, cast, check_float, lift, total};
+pub use merge::{Merge, adopts};
 pub use power::Constant;
 #[cfg(feature = "std")]
 pub use std::vec::Vec;
 pub use types::{Probe, probe};
 pub use verify::Doubt;
+pub use {core, libm};
+
+/// The traits whose methods an enclosing version may call. It imports them by a glob.
+pub mod prelude {
+    pub use super::{Overwrite as _, Receiver as _};
+    #[cfg(feature = "nalgebra")]
+    pub use crate::traced::constructors::*;
+}
 
 /// Imported by a glob, so that the compiler refuses a macro of the user's with one of these names.
 pub mod assertions {
@@ -34,7 +49,7 @@ pub mod assertions {
 }
 
 use crate::domain::Domain;
-use crate::model::{IsModel, Models, Results, record};
+use crate::model::{IsModel, record};
 use crate::rules::Rules;
 use runs::{Ending, Program};
 
@@ -45,7 +60,13 @@ use runs::{Ending, Program};
 /// reasons to check against it, beside those that `version` finds.
 #[inline]
 #[track_caller]
-pub fn companion<const NODES: usize, const N: usize, const S: usize, R: Rules, T: Results<IsModel<N, S, R>> + Merge>(
+pub fn companion<
+    const NODES: usize,
+    const N: usize,
+    const S: usize,
+    R: Rules,
+    T: Results<IsModel<N, S, R>> + Merge + Clone,
+>(
     domain: Domain<N, S, R>,
     outputs: impl Models<IsModel<N, S, R>>,
     doubts: u8,
@@ -74,7 +95,13 @@ pub fn companion<const NODES: usize, const N: usize, const S: usize, R: Rules, T
 /// As [`companion`], for an enclosing version that is written by hand and has no function beside it.
 #[inline]
 #[track_caller]
-pub fn enclose<const NODES: usize, const N: usize, const S: usize, R: Rules, T: Results<IsModel<N, S, R>> + Merge>(
+pub fn enclose<
+    const NODES: usize,
+    const N: usize,
+    const S: usize,
+    R: Rules,
+    T: Results<IsModel<N, S, R>> + Merge + Clone,
+>(
     domain: Domain<N, S, R>,
     outputs: impl Models<IsModel<N, S, R>>,
     version: impl Fn(&Tape<'_>, &mut Variables<'_, Var>, &mut Outputs<'_, Var>) -> T,
@@ -90,7 +117,7 @@ struct Function<'v, U, V, O, T> {
     value: Option<T>,
 }
 
-impl<U, V, O, T: Merge> Program for Function<'_, U, V, O, T>
+impl<U, V, O, T: Merge + Clone> Program for Function<'_, U, V, O, T>
 where
     U: Fn() -> Reuse,
     V: FnMut(&Tape<'_>, &mut Variables<'_, Var>, &mut Outputs<'_, Var>) -> T,
@@ -102,7 +129,8 @@ where
             self.value.get_or_insert(value);
             return Ending::Failed;
         }
-        let agrees = self.value.as_mut().is_none_or(|last| last.is_never() || last.merge(&mut value, &mut |it, _| it));
+        let agrees =
+            self.value.as_mut().is_none_or(|last| last.is_never() || last.merge(&mut value.clone(), &mut |it, _| it));
         self.value = agrees.then_some(value);
         if agrees { Ending::Returned } else { Ending::Differs }
     }

@@ -96,6 +96,8 @@ impl<T: ?Sized> Last<T> {
         None
     }
 
+    pub fn infer_f64(&self) {}
+
     pub fn holds_cell(&self) -> bool {
         names_cell::<T>()
     }
@@ -151,6 +153,12 @@ fn is_iterator(name: &str) -> bool {
     ITERATORS.iter().any(|start| name.starts_with(start))
 }
 
+/// Whether a name is that of an enclosed struct's varying form, or part of that of a matrix of nalgebra.
+fn is_vector(word: &str) -> bool {
+    let parts = ["matrix::Matrix", "dimension::Const", "array_storage::ArrayStorage"];
+    word.contains("::__Varying") || word.strip_prefix("nalgebra::base::").is_some_and(|rest| parts.contains(&rest))
+}
+
 fn is_mutable(word: &str) -> bool {
     word == "mut" || word.ends_with("Mut")
 }
@@ -162,6 +170,8 @@ fn is_std(name: &str) -> bool {
             || matches!(word, "mut" | "_")
             || word.bytes().all(|byte| byte.is_ascii_digit())
             || CONTAINERS.contains(&word)
+            || word == "core::result::Result"
+            || is_vector(word)
             || is_iterator(word)
     })
 }
@@ -212,7 +222,7 @@ pub(super) fn names_mutable_reference<T: ?Sized>() -> bool {
 #[inline]
 pub(super) fn is_sequence<T: ?Sized>() -> bool {
     let name = type_name::<T>().trim_start_matches("&mut ").trim_start_matches('&');
-    name.starts_with('[') || name.starts_with("alloc::vec::Vec<")
+    name.starts_with('[') || name.starts_with("alloc::vec::Vec<") || name.starts_with("nalgebra::base::matrix::")
 }
 
 /// Whether a function is `num_traits`' own, for `f64`.

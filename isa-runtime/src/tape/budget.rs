@@ -14,14 +14,16 @@ pub(crate) struct Budget {
     pub(super) weight: u32,
     /// The enclosed functions under way.
     pub(crate) calls: u32,
-    /// Where the stack was when there were `SHALLOW` of them.
+    /// The closures that have begun, of those that report their effects.
+    pub(crate) closures: u64,
+    /// Where the stack was when there were `SHALLOW` of them, or 0.
     stack: usize,
     /// The turns and calls since the recording was abandoned.
     pub(crate) overrun: u32,
 }
 
 impl Budget {
-    pub(super) const NEW: Self = Self { steps: 0, weight: 1, calls: 0, stack: 0, overrun: 0 };
+    pub(super) const NEW: Self = Self { steps: 0, weight: 1, calls: 0, closures: 0, stack: 0, overrun: 0 };
 
     #[inline(always)]
     pub(crate) fn spend(&mut self, steps: u32) {
@@ -37,12 +39,17 @@ impl Budget {
     #[inline]
     pub(crate) fn call(&mut self) -> bool {
         self.calls += 1;
-        if self.calls < SHALLOW {
-            return true;
+        if self.calls == SHALLOW {
+            self.stack = 0;
         }
+        self.calls < SHALLOW || self.has_stack()
+    }
+
+    /// Whether the stack has grown by no more than a recursion may use, since this was first asked.
+    pub(crate) fn has_stack(&mut self) -> bool {
         let marker = 0u8;
         let here = core::hint::black_box(&raw const marker).addr();
-        if self.calls == SHALLOW {
+        if self.stack == 0 {
             self.stack = here;
         }
         self.stack.abs_diff(here) <= MAX_STACK

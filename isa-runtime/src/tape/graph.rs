@@ -96,6 +96,9 @@ pub(crate) struct Graph<'a> {
     buckets: Buffer<'a, u32>,
     /// The operation being recorded.
     pub(crate) label: Undefined,
+    /// Where that is written, if not where the tape is called.
+    #[cfg(feature = "num-traits")]
+    pub(crate) caller: Option<super::Site>,
     pub(crate) variant: u32,
     /// The variants that this run has used.
     variants: u32,
@@ -152,6 +155,8 @@ impl<'a> Graph<'a> {
             bounds,
             buckets,
             label,
+            #[cfg(feature = "num-traits")]
+            caller: None,
             variant: 0,
             variants: 0,
             has_equality: false,
@@ -196,6 +201,8 @@ impl<'a> Graph<'a> {
         self.paths.begin_run();
         self.has_equality = false;
         (self.scope, self.returns, self.variants, self.budget.calls) = (Scope::default(), 0, 0, 0);
+        #[cfg(feature = "num-traits")]
+        self.caller.take();
         self.note_speculation();
     }
 

@@ -13,7 +13,7 @@ pub struct Truth(pub(crate) Var);
 #[diagnostic::on_unimplemented(
     message = "`#[enclose]` cannot compute with `{Self}` where the variables are involved",
     label = "this must be an `f64`",
-    note = "integers cannot depend on the variables, and structs and vector types of variables are not supported yet; use `f64`s, arrays or tuples"
+    note = "comparisons and the functions of `f64` take floats; of a struct or a vector, take a field or an item"
 )]
 pub trait Scalar {
     /// Whether it is a reference, on which a trait's method comes before `f64`'s own.
@@ -62,6 +62,10 @@ impl<'a> Tape<'a> {
     pub(crate) fn at(&self, operation: Operation) -> core::cell::RefMut<'_, Graph<'a>> {
         let mut graph = self.0.borrow_mut();
         graph.label = Undefined::here(operation);
+        #[cfg(feature = "num-traits")]
+        if let Some(site) = graph.caller {
+            graph.label.site = site;
+        }
         graph
     }
 
@@ -70,11 +74,16 @@ impl<'a> Tape<'a> {
     #[inline]
     #[track_caller]
     pub fn turn(&self) -> bool {
+        self.turn_at(Undefined::here(Operation::Work))
+    }
+
+    #[inline]
+    pub(crate) fn turn_at(&self, label: Undefined) -> bool {
         let mut graph = self.0.borrow_mut();
         if graph.paths.runs > 1 || graph.is_speculative() {
             graph.budget.spend(1);
         }
-        (graph.budget.is_spent() || graph.abandoned.is_some()) && graph.wind_up(Undefined::here(Operation::Work))
+        (graph.budget.is_spent() || graph.abandoned.is_some()) && graph.wind_up(label)
     }
 }
 
@@ -125,7 +134,7 @@ atoms! {
     recip Recip sqrt Sqrt cbrt Cbrt exp Exp exp2 Exp2 exp_m1 ExpM1 ln Ln log2 Log2 log10 Log10 ln_1p Ln1p
     sin Sin cos Cos tan Tan asin Asin acos Acos atan Atan
     sinh Sinh cosh Cosh tanh Tanh asinh Asinh acosh Acosh atanh Atanh
-    abs Abs floor Floor ceil Ceil round Round round_ties_even RoundTiesEven trunc Trunc
+    erf Erf erfc Erfc abs Abs floor Floor ceil Ceil round Round round_ties_even RoundTiesEven trunc Trunc
 }
 
 operations! { core::convert::identity => Var;
@@ -165,7 +174,7 @@ operations! { Truth => Truth;
 }
 
 #[allow(missing_docs, reason = "each is the operation of its name")]
-impl Tape<'_> {
+impl<'a> Tape<'a> {
     #[inline]
     #[track_caller]
     pub fn powi(&self, a: impl Scalar, exponent: i32) -> Var {
@@ -219,28 +228,31 @@ impl Tape<'_> {
 
     #[track_caller]
     pub fn sum(&self, terms: impl Iterator<Item: Scalar>) -> Var {
-        let mut sum = Var::of(-0.0);
-        for term in terms {
-            sum = self.add(sum, term);
-            if self.turn() {
-                break;
-            }
-        }
-        sum
+        self.fold(Operation::Add, -0.0, terms, Graph::add)
     }
 
     #[track_caller]
     pub fn product(&self, factors: impl Iterator<Item: Scalar>) -> Var {
-        let mut product = Var::of(1.0);
-        for factor in factors {
-            product = self.mul(product, factor);
-            if self.turn() {
-                break;
-            }
-        }
-        product
+        self.fold(Operation::Mul, 1.0, factors, Graph::mul)
+    }
+
+    /// `std` folds too, and some iterators take other items from their sources then than in a loop.
+    #[track_caller]
+    fn fold(&self, operation: Operation, start: f64, items: impl Iterator<Item: Scalar>, step: Step<'a>) -> Var {
+        let label = Undefined::here(operation);
+        items.fold(Var::of(start), |total, item| self.fold_in(label, [total, Scalar::var(&item)], step))
+    }
+
+    fn fold_in(&self, label: Undefined, operands: [Var; 2], step: Step<'a>) -> Var {
+        self.turn_at(Undefined { operation: Operation::Work, ..label });
+        let graph = &mut *self.0.borrow_mut();
+        graph.label = label;
+        let [total, item] = operands.map(|operand| graph.refine(operand));
+        step(graph, total, item)
     }
 }
+
+type Step<'a> = fn(&mut Graph<'a>, Var, Var) -> Var;
 
 impl From<bool> for Truth {
     fn from(holds: bool) -> Self {

@@ -80,6 +80,9 @@ pub(crate) struct Paths<'a> {
     pub(crate) last_site: Option<Site>,
     /// Whether the function has made a value that may hold a cell.
     pub(crate) has_cell: bool,
+    /// Whether it has made an error with a stand-in for a variable, and whether it may read an error.
+    pub(crate) has_hollow_error: bool,
+    pub(crate) reads_errors: bool,
     /// Whether the branches that are split are likely to have needed no more than a join.
     pub(crate) is_trial: bool,
     /// The runs so far, this one included.
@@ -104,6 +107,8 @@ impl<'a> Paths<'a> {
             suspects: Suspects::NONE,
             last_site: None,
             has_cell: false,
+            has_hollow_error: false,
+            reads_errors: false,
             is_trial: false,
             runs: 1,
             choices: memory.buffer(CHOICES),

@@ -18,7 +18,9 @@ mod platform {
     std::thread_local!(static IS_QUIET: Cell<bool> = const { Cell::new(false) });
 
     /// The hook that was set before ours, which gets every other panic.
-    static HOOK: OnceLock<Box<dyn Fn(&PanicHookInfo<'_>) + Send + Sync>> = OnceLock::new();
+    static HOOK: OnceLock<Hook> = OnceLock::new();
+
+    type Hook = Box<dyn Fn(&PanicHookInfo<'_>) + Send + Sync>;
 
     /// Sets whether this thread's panics go unprinted, until the innermost `catch` ends.
     pub(crate) fn set_quiet(is_quiet: bool) {
@@ -50,9 +52,11 @@ mod platform {
         }
     }
 
-    /// Jumps to the innermost `catch`, if the build can.
+    /// Jumps to the innermost `catch`, if the build can. Code may never end on a number that is made up.
     pub(crate) fn escape() {
-        panic::resume_unwind(Box::new(()));
+        if !std::thread::panicking() {
+            panic::resume_unwind(Box::new(()));
+        }
     }
 }
 
