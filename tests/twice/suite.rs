@@ -1,7 +1,10 @@
 //! Programs that are run twice: as an unoptimised build with debug assertions, and as a release.
 
+#[macro_use]
+mod checks;
 #[path = "../common/mod.rs"]
 mod common;
+mod constructs;
 mod faults;
 mod generated;
 #[allow(dead_code, reason = "which of them are called depends on the seed")]

@@ -1,8 +1,11 @@
 //! What the generated functions call.
 
 pub use isa_runtime::enclose;
+pub use nalgebra::Vector3;
 pub use num_traits::{Float, FromPrimitive};
 pub use std::cell::Cell;
+pub use std::cmp::Ordering;
+use std::ops::{Add, AddAssign};
 
 pub fn weight(index: u32) -> f64 {
     1.0 / f64::from(index)
@@ -73,4 +76,56 @@ impl Rng {
         self.0 += 2;
         x + f64::from(self.0)
     }
+}
+
+#[enclose]
+#[derive(Clone, Copy)]
+pub struct Pair {
+    pub x: f64,
+    pub y: f64,
+}
+
+#[enclose]
+impl Pair {
+    pub const ONE: Self = Self { x: 1.0, y: 1.0 };
+
+    pub fn shear(&mut self, factor: f64) {
+        if self.y > 0.0 {
+            self.x += factor * self.y;
+        }
+    }
+
+    pub fn folded(self) -> Self {
+        if self.x > self.y { Self { x: self.y, y: self.x } } else { self }
+    }
+}
+
+#[enclose]
+impl Add for Pair {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Self { x: self.x + other.x, y: self.y + other.y }
+    }
+}
+
+#[enclose]
+impl AddAssign for Pair {
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+#[enclose]
+pub fn root(x: f64) -> Option<f64> {
+    (x >= 0.0).then(|| x.sqrt())
+}
+
+#[enclose]
+pub fn nested_root(x: f64, y: f64) -> Option<f64> {
+    root(root(x)? + y)
+}
+
+#[enclose]
+pub fn twice(step: impl Fn(f64) -> f64, x: f64) -> f64 {
+    step(step(x))
 }

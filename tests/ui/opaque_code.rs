@@ -7,13 +7,9 @@ macro_rules! twice {
 }
 
 #[enclose]
-fn f(x: [f64; 2], g: fn(f64) -> f64) -> f64 {
-    let positive = x.iter().filter(|v| **v > 0.0).count();
-    let sign = match x[0] {
-        v if v < 0.0 => -1.0,
-        _ => 1.0,
-    };
-    twice!(x[0]) + g(x[1]) + sign * positive as f64
+fn f(x: [f64; 2], table: &[fn(f64) -> f64]) -> f64 {
+    let nearby = x.contains(&0.5);
+    twice!(x[0]) + table[0](x[1]) + f64::from(nearby)
 }
 
 fn main() {}

@@ -1,8 +1,10 @@
-use isa_runtime::enclose;
+use isa_runtime::{Domain, enclose};
 
 #[enclose]
-fn dot(x: &[f64], w: &[f64]) -> f64 {
-    x[0] * w[0]
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-fn main() {}
+fn main() {
+    dot_enclose(Domain::new([(0.0, 1.0); 4]).unwrap());
+}

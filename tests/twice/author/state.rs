@@ -7,7 +7,7 @@ pub struct State {
     pub reading: &'static str,
 }
 
-pub const STATES: [State; 10] = [
+pub const STATES: [State; 13] = [
     State {
         declaration: "let mut n = 0u32;",
         changes: &[
@@ -83,5 +83,35 @@ pub const STATES: [State; 10] = [
         declaration: "let mut weights = [1.0, 3.0];",
         changes: &["normalise(weights.as_mut_slice());", "weights.reverse();", "weights.rotate_right(1);"],
         reading: "weights[0]",
+    },
+    State {
+        declaration: "let mut pair = Pair { x: a, y: 0.5 };",
+        changes: &[
+            "pair.x = #;",
+            "pair += Pair { y: #, ..pair };",
+            "pair.shear(#);",
+            "pair = (pair + Pair::ONE).folded();",
+        ],
+        reading: "(pair.x - 2.0 * pair.y)",
+    },
+    State {
+        declaration: "let mut arrow = Vector3::new(0.5, b, 1.0);",
+        changes: &[
+            "arrow[0] = #;",
+            "arrow *= #;",
+            "arrow = arrow.cross(&Vector3::new(#, 1.0, 0.0));",
+            "arrow.z += arrow.norm();",
+        ],
+        reading: "arrow.dot(&Vector3::new(1.0, -2.0, 0.5))",
+    },
+    State {
+        declaration: "let mut found = root(b);",
+        changes: &[
+            "found = root(#);",
+            "found = found.and_then(|it| nested_root(it, #));",
+            "if let Some(it) = found && it > 0.5 { c += it; }",
+            "c += found.take().unwrap_or_else(|| #);",
+        ],
+        reading: "found.map_or(-1.0, |it| 2.0 * it)",
     },
 ];

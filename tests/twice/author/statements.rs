@@ -5,6 +5,16 @@ use crate::state::{STATES, State};
 
 const UNARY: &[&str] = &["sin", "abs", "tanh", "sqrt", "exp", "ln", "floor", "signum", "recip", "atan", "fract"];
 const BINARY: &[&str] = &["min", "max", "hypot", "copysign", "atan2", "powf", "midpoint"];
+/// Further expressions, in which `#` and `@` stand for two others.
+const FORMS: &[&str] = &[
+    "(match # { it if it > 0.3 => @, 0.0 => 2.0, it => -it })",
+    "[0.5f64, -1.0, 2.0][((#.clamp(-1.0, 2.0)) as usize).min(2)]",
+    "[#, @].into_iter().filter(|it| *it > 0.1).sum::<f64>()",
+    "[#, @].into_iter().max_by(|p, q| p.partial_cmp(q).unwrap_or(Ordering::Less)).unwrap()",
+    "twice(|it| it * a + 0.5, #)",
+    "libm::erf(#)",
+    "nested_root(#, @).unwrap_or(0.25)",
+];
 
 struct Author<'r> {
     random: &'r mut Random,
@@ -29,7 +39,7 @@ impl Author<'_> {
             return if self.random.below(4) == 0 { self.number() } else { self.name().to_owned() };
         }
         let (left, right) = (self.expr(depth - 1), self.expr(depth - 1));
-        match self.random.below(14) {
+        match self.random.below(15) {
             0..=4 => format!("({left} {} {right})", self.random.pick(&["+", "-", "*", "+", "-", "*", "/"])),
             5 | 6 => format!("{left}.{}()", self.random.pick(UNARY)),
             7 => format!("{left}.{}({right})", self.random.pick(BINARY)),
@@ -38,6 +48,7 @@ impl Author<'_> {
             10 => format!("[{left}, {right}].iter().map(|it| bent(*it)).sum::<f64>()"),
             11 => format!("[{left}, {right}].into_iter().fold({}, f64::max)", self.number()),
             12 => format!("({left} * weight(2))"),
+            13 => self.random.pick(FORMS).replace('#', &left).replace('@', &right),
             _ => left,
         }
     }

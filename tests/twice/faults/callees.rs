@@ -169,3 +169,33 @@ mod inherent_method_of_a_borrowing_type {
     }
     gives_up!([-1.0..=1.0], "call");
 }
+
+mod method_of_another_trait {
+    use isa_runtime::enclose;
+    pub trait A {
+        fn ev(&self, x: f64) -> f64 {
+            x + 5.0
+        }
+    }
+    pub trait B {
+        fn ev(&self, x: f64) -> f64;
+    }
+    #[derive(Clone)]
+    pub struct S;
+    impl A for S {}
+    #[enclose]
+    impl B for S {
+        fn ev(&self, x: f64) -> f64 {
+            x
+        }
+    }
+    #[enclose]
+    fn h(a: &impl A, x: f64) -> f64 {
+        a.ev(x)
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        if (x - 0.305).abs() < 0.005 { h(&S, x) } else { 0.0 }
+    }
+    gives_up!([-1.0..=1.0], "call");
+}

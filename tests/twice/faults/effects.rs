@@ -717,3 +717,260 @@ mod guard_in_a_long_sum {
     }
     is_enclosed!([-1.0..=1.0], [0.305]);
 }
+
+mod sum_over_a_borrowed_iterator {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let w = [1.0, 2.0, 3.0, 4.0];
+        let mut it = w.iter();
+        let s: f64 = it.by_ref().zip([x, x]).map(|(a, b)| a * b).sum();
+        let bias = it.next().unwrap();
+        if (x - 0.305).abs() < 0.005 { s + bias } else { 100.0 }
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod reference_in_a_compound_assignment {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut a = [x, 2.0 * x];
+        let w = [5.0, 6.0];
+        let mut it = w.iter();
+        a[it.len() - 1] += it.next().unwrap();
+        if (x - 0.305).abs() < 0.005 { a[0] } else { 100.0 }
+    }
+    gives_up!([-1.0..=1.0], "order");
+}
+
+mod closure_for_a_method {
+    use isa_runtime::enclose;
+    pub struct S;
+    #[enclose]
+    impl S {
+        fn with(&self, x: f64, mut g: impl FnMut(f64) -> f64) -> f64 {
+            if (x - 0.305).abs() > 0.005 { g(x) } else { 0.0 }
+        }
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut n = 0;
+        let y = S.with(x, |t| {
+            n += 1;
+            t
+        });
+        y * 0.0 + n as f64
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod struct_beside_an_error {
+    use isa_runtime::enclose;
+    #[enclose]
+    #[derive(Clone, Copy)]
+    pub struct P {
+        x: f64,
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut out = 0.0;
+        let r: Result<f64, u8> = if (x - 0.305).abs() < 0.005 {
+            Err({
+                let p = P { x };
+                out = p.x.max(0.0);
+                1
+            })
+        } else {
+            Ok(x)
+        };
+        out
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod conversion_that_reads_an_error {
+    use isa_runtime::enclose;
+    pub struct E {
+        v: f64,
+    }
+    pub struct F(bool);
+    impl From<E> for F {
+        fn from(e: E) -> F {
+            assert!(!(e.v > 0.0));
+            F(true)
+        }
+    }
+    #[enclose]
+    fn g(x: f64) -> Result<f64, E> {
+        if (x - 0.305).abs() < 0.005 { Err(E { v: x }) } else { Ok(0.0) }
+    }
+    #[enclose]
+    fn h(x: f64) -> Result<f64, F> {
+        Ok(g(x)?)
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        h(x).unwrap_or(0.0)
+    }
+    gives_up!([-1.0..=1.0], "escape");
+}
+
+mod vector_in_a_compound_assignment {
+    use isa_runtime::enclose;
+    use nalgebra::*;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut a = [Vector2::new(x, x); 2];
+        let mut i = 0;
+        if (x - 0.305).abs() < 0.005 {
+            a[i] *= {
+                i += 1;
+                5.0
+            };
+        }
+        a[0].x
+    }
+    gives_up!([-1.0..=1.0], "order");
+}
+
+mod jump_in_a_compound_assignment {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut a = [x, x, x];
+        let w = [5.0, 6.0, 7.0];
+        if (x - 0.305).abs() < 0.005 {
+            for i in 0..4 {
+                a[i] += match w.get(i) {
+                    Some(v) => v,
+                    None => break,
+                };
+            }
+        }
+        a[0]
+    }
+    gives_up!([-1.0..=1.0], "order");
+}
+
+mod made_closure_on_both_sides {
+    use isa_runtime::enclose;
+    fn counter() -> impl FnMut() -> usize {
+        let mut n = 0;
+        move || {
+            n += 1;
+            n - 1
+        }
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut a = [x, x, x];
+        let w = [5.0, 6.0, 7.0];
+        let mut next = counter();
+        a[next()] += &w[next()];
+        if (x - 0.305).abs() < 0.005 { a[0] } else { -100.0 }
+    }
+    gives_up!([-1.0..=1.0], "order");
+}
+
+mod own_getter_on_both_sides {
+    use isa_runtime::enclose;
+    pub struct C {
+        n: usize,
+    }
+    impl C {
+        fn get(&mut self) -> usize {
+            self.n += 1;
+            self.n - 1
+        }
+    }
+    #[enclose]
+    fn h<T: num_traits::Float + std::ops::AddAssign>(x: T) -> T {
+        let mut a = [x, x];
+        let w = [T::one(), T::one()];
+        let mut c = C { n: 0 };
+        a[c.get()] += w[c.get()];
+        a[0]
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        if (x - 0.305).abs() < 0.005 { h(x) } else { -100.0 }
+    }
+    gives_up!([-1.0..=1.0], "order");
+}
+
+mod reborrow_in_a_compound_assignment {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut a = [x, x, x];
+        let w = [5.0, 6.0, 7.0];
+        let mut i = 0usize;
+        let r = &mut i;
+        a[*r] += {
+            let j: &mut usize = r;
+            *j += 1;
+            &w[0]
+        };
+        if (x - 0.305).abs() < 0.005 { a[0] } else { -100.0 }
+    }
+    gives_up!([-1.0..=1.0], "order");
+}
+
+mod macro_on_both_sides {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut a = [x, x, x];
+        let w = [5.0, 6.0, 7.0];
+        let mut n = 0;
+        macro_rules! next {
+            () => {{
+                n += 1;
+                n - 1
+            }};
+        }
+        a[next!()] += &w[next!()];
+        if (x - 0.305).abs() < 0.005 { a[0] } else { -100.0 }
+    }
+    gives_up!([-1.0..=1.0], "order");
+}
+
+mod receiver_before_the_arguments {
+    use isa_runtime::enclose;
+    #[enclose]
+    #[derive(Clone, Copy)]
+    pub struct P {
+        pub a: f64,
+        pub b: f64,
+    }
+    #[enclose]
+    impl P {
+        pub fn bump(&mut self, t: f64) {
+            self.a += t;
+        }
+        pub fn put(&self, o: &mut f64) {
+            *o = self.a;
+        }
+        pub fn cap(&mut self, t: f64) {
+            if t > 0.0 {
+                return;
+            }
+            self.a = 9.0;
+        }
+    }
+
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut ps = [P { a: x, b: x }, P { a: x, b: x }];
+        if (x - 0.305).abs() < 0.005 {
+            let mut k = 0usize;
+            ps[k].bump({
+                k += 1;
+                5.0
+            });
+        }
+        ps[0].a
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}

@@ -118,3 +118,21 @@ mod varying_length {
         }
     }
 }
+
+mod cast_that_gives_up {
+    use isa_runtime::enclose;
+    fn twos(mut n: u64) -> f64 {
+        let mut c = 0.0;
+        while n % 2 == 0 {
+            n /= 2;
+            c += 1.0;
+        }
+        c
+    }
+
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        twos((1.0 / x.abs() + 1.0) as u64)
+    }
+    gives_up!([-1.0..=1.0], "work");
+}

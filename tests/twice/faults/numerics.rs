@@ -219,6 +219,19 @@ mod power_after_an_equality {
     is_enclosed!([1.0..=1.1], [1.1]);
 }
 
+mod libm_beside_std {
+    use isa_runtime::{Domain, enclose};
+    #[enclose]
+    pub fn f(x: f64, level: f64) -> f64 {
+        if libm::exp(x) >= level { (x.exp() - level).sqrt() } else { 0.0 }
+    }
+
+    #[test]
+    fn may_round_otherwise() {
+        assert!(f_enclose(Domain::new([0.0..=1.0, 1.0..=3.0]).unwrap()).checked_range().is_err());
+    }
+}
+
 mod bound_power_of_a_call {
     use isa_runtime::enclose;
     const B: f64 = 1.0000001;
