@@ -60,7 +60,24 @@ fn helped(x: [f64; 2]) -> f64 {
     square(square(x[0]) + x[1] - 11.0) + square(x[0] + square(x[1]) - 7.0)
 }
 
+/// Each step has an assertion and a return that the domain does not decide.
+#[enclose]
+fn stopped(x: f64, steps: u32) -> f64 {
+    let mut height = x;
+    for step in 0..steps {
+        assert!((height * 40.0).sin() < 0.999);
+        height -= 0.5 / f64::from(steps);
+        if height < 0.0 {
+            return f64::from(step);
+        }
+    }
+    height
+}
+
 fn measure_forms(times: &mut Times) {
+    for (kind, steps) in [("600 steps", 600), ("2,400 steps", 2400)] {
+        times.measure("forms", kind, |domain| stopped_enclose(domain, steps), Domain::new([0.0..=1.0]).unwrap());
+    }
     let (ten, two) = (Domain::new([(-2.0, 2.0); 10]).unwrap(), Domain::new([(-5.0, 5.0); 2]).unwrap());
     times.measure("forms", "straight", rosenbrock_enclose, ten);
     times.measure("forms", "loop", rosenbrock_loop_enclose, ten);
@@ -141,6 +158,7 @@ fn main() {
         ("himmelblau: helpers ÷ straight line", "helpers", "short"),
         ("rosenbrock: 100 ÷ 10 variables", "100 variables", "loop"),
         ("rosenbrock: 160 ÷ 16 cells", "160 cells", "loop"),
+        ("undecided returns and assertions: 2,400 ÷ 600 steps", "2,400 steps", "600 steps"),
     ] {
         println!("| {what} | {:.2} |", times.ratio("forms", slow, fast).unwrap());
     }

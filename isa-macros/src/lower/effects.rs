@@ -241,6 +241,14 @@ impl Lowerer<'_> {
         targets
     }
 
+    /// Whether some sources may hold a `&mut`.
+    pub(super) fn may_lend(&self, sources: std::ops::Range<usize>) -> bool {
+        self.pass.sources[sources]
+            .iter()
+            .filter_map(|source| source.binding)
+            .any(|id| !self.bindings[id].reach.is_empty())
+    }
+
     /// Notes that a binding may hold the sources from `mark` on, and so change what they can.
     pub(super) fn flow_into(&mut self, binding: usize, mark: usize) {
         let mut reach = self.bindings[binding].reach.clone();

@@ -273,7 +273,7 @@ impl Lowerer<'_> {
             self.borrow_mutably(&it.expr);
         }
         Value {
-            is_number: value.is_number,
+            is_number: value.is_number && mutability.is_none(),
             is_reference: true,
             ..Value::new(quote!(#and_token #mutability #value), value.shape)
         }

@@ -218,9 +218,12 @@ impl Lowerer<'_> {
 
     /// Notes a call that changes nothing if it is `std`'s. These are the sources of its receiver.
     pub(super) fn use_call(&mut self, sources: Range<usize>, it: &ExprMethodCall) {
+        // An iterator has a `last` too, which may hand out a `&mut`.
+        let is_view =
+            is_among(&it.method.to_string(), READS) && !(it.method == "last" && self.may_lend(sources.clone()));
         self.use_operands(sources.end);
         self.with_sources_before(sources.end, |lowerer| match is_place(&it.receiver) {
-            true => lowerer.use_receiver(sources.start, is_among(&it.method.to_string(), READS)),
+            true => lowerer.use_receiver(sources.start, is_view),
             false => lowerer.use_sources(sources.start),
         });
     }

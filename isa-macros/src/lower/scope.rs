@@ -210,7 +210,7 @@ impl Lowerer<'_> {
                     names.iter().flat_map(|name| self.candidates(name)).any(|id| self.bindings[id].is_mutable)
                 });
             let binding = &mut self.bindings[own];
-            (binding.is_number, binding.is_plain) = (value.is_scalar(), value.is_scalar());
+            (binding.is_number, binding.is_plain) = (value.is_number, value.is_scalar());
             binding.is_constant = value.is_discrete || matches!(pat, Pat::Type(it) if crate::shape::is_integer(&it.ty));
             binding.definition = match init.as_ref().map(|init| super::expr::bare(&init.expr)) {
                 Some(Expr::Closure(it)) if !binding.is_mutable && (it.capture.is_none() || !names_mutable) => {

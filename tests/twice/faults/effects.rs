@@ -974,3 +974,36 @@ mod receiver_before_the_arguments {
     }
     is_enclosed!([-1.0..=1.0], [0.305]);
 }
+
+mod last_of_a_mutable_iterator {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut n = [1.0, 7.0];
+        let it = n.chunks_mut(2);
+        if x > 0.5 {
+            it.last().unwrap().reverse();
+        }
+        if (x - 0.305).abs() < 0.005 { n[1] } else { 0.0 }
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
+
+mod named_reference_to_a_number {
+    use isa_runtime::enclose;
+    fn bump(p: &mut f64) {
+        *p -= 1.0;
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let mut n = 7.0;
+        let r = &mut n;
+        for k in 0..6 {
+            if x > 0.5 + 0.05 * k as f64 {
+                bump(r);
+            }
+        }
+        if (x - 0.305).abs() < 0.005 { n } else { 0.0 }
+    }
+    is_enclosed!([-1.0..=1.0], [0.305]);
+}
