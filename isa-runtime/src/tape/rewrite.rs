@@ -203,7 +203,12 @@ impl Graph<'_> {
     /// The same for `powi`, which is folded with `pow`.
     #[inline(always)]
     pub(super) fn powi_of_data(&mut self, a: Var, exponent: i32) -> Var {
-        if !matches!(exponent, -1..=2) && (a.constant().is_some() || self.may_be_learnt(a, 4)) {
+        if exponent == 2 { self.atom(Kind::Square, a, 0.0) } else { self.any_powi_of_data(a, exponent) }
+    }
+
+    #[inline(never)]
+    fn any_powi_of_data(&mut self, a: Var, exponent: i32) -> Var {
+        if !matches!(exponent, -1..=1) && (a.constant().is_some() || self.may_be_learnt(a, 4)) {
             self.variant = self.new_variant();
         }
         let power = self.powi(a, exponent);
