@@ -80,7 +80,7 @@ pub trait Kernels {
     fn binary(&mut self, to: Slot, operands: [Read; 3], binary: Binary, node: u32) {
         self.other(to, operands, Op::Binary(binary), 0.0, node);
     }
-    /// `Op::Collect`, with the polynomial spelt out.
+    /// `Op::Collect`, with the polynomial or the series spelt out.
     fn collect(&mut self, to: Slot, operands: [Read; 3], k: f64, _instructions: &[Instruction]) {
         self.other(to, operands, Op::Collect, k, 0);
     }

@@ -18,6 +18,7 @@ mod plan;
 mod polynomial;
 mod prepare;
 mod rewrite;
+mod series;
 
 pub use kernels::{Kernels, Read, SCRATCH_SLOTS, Slot, Summand, call};
 pub use node::{Key, Node, Value};

@@ -51,7 +51,7 @@ pub enum Op {
     Known(Identity),
     /// `a`, with a bound that holds `b` too.
     Hull,
-    /// `a`, which is a polynomial in the variables, `b` and `c`. `k` is 1 if another operation reads it.
+    /// `a`, which is a polynomial in the variables, `b` and `c`, or a series in `b` and `c`. `k` is 1 if its sign matters.
     Collect,
 }
 

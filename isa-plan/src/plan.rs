@@ -6,6 +6,7 @@
 //! sum then stays open for the rest.
 
 use crate::polynomial::Gatherer;
+use crate::series::Lister;
 use crate::{Kernels, Node, Op, Passes, Read, SCRATCH_SLOTS, Slot, Summand, call};
 
 /// In a count of readers, marks a node that has to have a value of its own, as not just a sum reads it.
@@ -130,7 +131,13 @@ impl<Site> Planner<'_, Site> {
         let count = gatherer.gather(self.nodes, root).map(<[_]>::len).filter(|_| gatherer.imports == imports);
         match count {
             Some(count) => self.kernels.collect(to, operands, constant, &gatherer.instructions[..count]),
-            None => self.kernels.other(to, operands, Op::Collect, constant, 0),
+            None => {
+                let mut lister = Lister::NEW;
+                match lister.list(self.nodes, root).filter(|()| lister.bases == imports) {
+                    Some(()) => self.kernels.collect(to, operands, constant, lister.instructions()),
+                    None => self.kernels.other(to, operands, Op::Collect, constant, 0),
+                }
+            }
         }
     }
 

@@ -138,6 +138,31 @@ fn polynomials() {
 }
 
 #[test]
+fn series() {
+    run(7, 600, |random, count, palette| {
+        let mut base = |name| match random.below(3) {
+            0 => Expr::random(random, count, 1, palette),
+            1 => Name(name),
+            _ => plus(Name(name), Constant(random.between(0.0, 4.0))),
+        };
+        let (bases, is_fractional) = ([base(0), base(count - 1)], random.below(3) == 0);
+        let term = |random: &mut Random| {
+            (count..count + 2).fold(Constant(random.number(palette.extreme)), |product, name| match random.below(8) {
+                0 => product,
+                1 => times(times(product, Name(name)), Name(name)),
+                2 if name == count => call("div", [product, Expr::Powi(Name(name).into(), 3)]),
+                3 if is_fractional => times(product, call("powf", [Name(name), Constant(random.between(-3.0, 6.0))])),
+                4 if name == count => times(product, Expr::Powi(Name(name).into(), random.pick(&[-1, -2, -9, -41]))),
+                _ => times(product, Expr::Powi(Name(name).into(), random.pick(&[0, 1, 2, 3, 4, 7, 17, 58]))),
+            })
+        };
+        let sum = (0..4 + random.below(8))
+            .fold(term(random), |sum, _| call(random.pick(&["add", "sub"]), [sum, term(random)]));
+        bases.into_iter().chain([sum]).collect()
+    });
+}
+
+#[test]
 fn functions_of_an_inner_value() {
     run(5, 1500, |random, count, palette| {
         let inner = call(

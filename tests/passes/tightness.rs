@@ -96,6 +96,23 @@ fn overestimate<const N: usize>(domain: Domain<N>, model: &IsModel<N>, function:
     model.checked_range().unwrap().width() / (most - least)
 }
 
+/// (u − v)⁶ u¹² / v⁹ multiplied out, in the form of a steam table.
+#[enclose]
+fn table(pressure: f64, temperature: f64) -> f64 {
+    let (u, v) = (1.5 - pressure / 16.5, 540.0 / temperature - 0.2);
+    let terms = [1.0, -6.0, 15.0, -20.0, 15.0, -6.0, 1.0].into_iter().zip(0..);
+    terms.map(|(n, j)| n * u.powi(18 - j) * v.powi(j - 9)).sum()
+}
+
+#[test]
+fn high_and_negative_powers_that_cancel() {
+    let domain = Domain::new([3.0..=8.0, 450.0..=600.0]).unwrap();
+    let model = table_enclose(domain);
+    let ratio = overestimate(domain, &model, |[p, t]| table(p, t));
+    assert!(ratio < 1.2, "{ratio}");
+    assert!(model.at([8.0, 450.0]).unwrap().width() < 0.1 * model.range().width());
+}
+
 #[enclose]
 fn swung([mut angle, mut speed]: [f64; 2], steps: usize) -> f64 {
     for _ in 0..steps {
@@ -165,4 +182,27 @@ fn an_axis_can_be_spaced_geometrically() {
 fn a_search_divides_decades_in_proportion() {
     let least = Search::new(Domain::new([1e-60..=1e60]).unwrap()).minimize(rate_enclose);
     assert!(least.is_converged() && least.value.contains(0.0) && least.examined < 15, "{least:?}");
+}
+
+#[test]
+fn planes_leave_an_axis_alone_whose_width_overflows() {
+    #[enclose]
+    fn stepped(x: f64, y: f64) -> f64 {
+        let t = x.atan() + y;
+        t + t.floor()
+    }
+    let domain = Domain::new([(-1e308, 1e308), (-0.5, 0.25)]).unwrap().split::<1>();
+    assert!(stepped_enclose(domain).at([1.0, 0.0]).unwrap().contains(stepped(1.0, 0.0)));
+}
+
+#[test]
+fn an_inner_value_with_many_cells() {
+    #[enclose]
+    fn bump(x: f64, y: f64) -> f64 {
+        (x + y) * (-(x + y)).exp()
+    }
+    let domain = Domain::new([(0.0, 3.0); 2]).unwrap().split::<301>();
+    let model = bump_enclose(domain);
+    assert_contains(domain, &model, |[x, y]| bump(x, y));
+    assert!(model.range().width() < 0.37 && model.at([3.0, 3.0]).unwrap().hi() < 0.2, "{model}");
 }

@@ -79,13 +79,17 @@ fn keep_feasible<Site>(nodes: &mut [Node<Site>]) -> bool {
 impl<G: Storage> Rebuilt<'_, G> {
     /// Writes an old node again, and collects it if `mark` has said so.
     pub(super) fn with_collection(&mut self, index: u32) -> u32 {
-        let Node { op, constant, operands, link, origin, variant, .. } = *self.old(index);
+        let link = self.old(index).link;
+        self.collected(index, (link & ENDS != 0).then_some(f64::from(link & IS_OPERAND != 0)))
+    }
+
+    /// Writes an old node again, and then an `Op::Collect` of it, its `origin` and its `variant`, if `k` is given.
+    pub(super) fn collected(&mut self, index: u32, k: Option<f64>) -> u32 {
+        let Node { op, constant, operands, origin, variant, .. } = *self.old(index);
         let operands = operands.map(|operand| self.old(operand).link);
         let value = self.push(index, op, constant, operands);
-        if link & ENDS == 0 {
-            return value;
-        }
+        let Some(k) = k else { return value };
         let [b, c] = [origin, variant].map(|import| self.old(import).link);
-        self.push(index, Op::Collect, f64::from(link & IS_OPERAND != 0), [value, b, c])
+        self.push(index, Op::Collect, k, [value, b, c])
     }
 }

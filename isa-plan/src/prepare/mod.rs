@@ -1,12 +1,13 @@
 //! Decides what a complete graph needs beyond the rules for one operation at a time.
 //!
 //! Some help is more nodes: `inner` adds copies of the functions of one inner value, `identity` adds what
-//! is known of a few familiar expressions, and `collect` marks polynomials. The rest is [`Passes`], which the runtime runs beside the kernels.
-//! Any choice here is sound, as each pass checks what it relies on.
+//! is known of a few familiar expressions, `collect` marks polynomials, and `series` other sums of powers.
+//! The rest is [`Passes`], which the runtime runs beside the kernels. Any choice here is sound, as each pass checks what it relies on.
 
 mod collect;
 mod identity;
 mod inner;
+mod series;
 mod shape;
 
 use crate::{Demand, Node, Op, count_readers};
@@ -40,7 +41,7 @@ pub trait Storage {
 /// recorded on afterwards, as the nodes' `variant`s, `link`s and `origin`s lose their meaning.
 pub fn prepare(graph: &mut impl Storage, results: &mut [u32]) -> Demand {
     let mut demand = count_readers(graph.all(), results);
-    let passes = shape::passes(graph.all(), demand.values);
+    let (passes, has_powers) = shape::passes(graph.all(), demand.values);
     if passes.has_forks && !passes.backward {
         let nodes = graph.all();
         let count = nodes.len();
@@ -57,6 +58,10 @@ pub fn prepare(graph: &mut impl Storage, results: &mut [u32]) -> Demand {
         let count = graph.all().len();
         if (passes.symbols == 0 || count <= 512) && collect::mark(graph.all(), results) && graph.has_room(2 * count) {
             demand = rebuild(graph, results, |new, index| new.with_collection(index));
+        }
+        let count = graph.all().len();
+        if has_powers && series::mark(graph.all()) && graph.has_room(2 * count) {
+            demand = rebuild(graph, results, |new, index| new.with_series(index));
         }
     }
     Demand { passes, ..demand }

@@ -1,7 +1,7 @@
 //! Measures a graph whose readers have been counted. It keeps their depths in the nodes' `link`s.
 
 use super::Passes;
-use crate::{Node, Op, Operation};
+use crate::{Kind, MAX_DEGREE, Node, Op, Operation};
 
 /// Errors get symbols if a chain of values passes so many *forks*: values that are read more than once.
 const DEEP: u32 = 8;
@@ -16,7 +16,9 @@ const MOST_CURVES: usize = 2048;
 const FEW_CURVES: usize = 48;
 const MOST_LAYERS: u32 = 24;
 
-pub(super) fn passes<Site>(nodes: &mut [Node<Site>], values: usize) -> Passes {
+/// Also tells whether the graph has a power that a series may need.
+pub(super) fn passes<Site>(nodes: &mut [Node<Site>], values: usize) -> (Passes, bool) {
+    let mut has_powers = false;
     let (mut deepest, mut forks, mut products, mut atoms, mut axes, mut has_steps) = (0, 0, 0, 0, 0, false);
     for index in 0..nodes.len() {
         let node = &nodes[index];
@@ -31,6 +33,8 @@ pub(super) fn passes<Site>(nodes: &mut [Node<Site>], values: usize) -> Passes {
             Op::Mul => products += 1,
             Op::Unary(kind) => {
                 atoms += 1;
+                has_powers |=
+                    matches!(kind, Kind::Recip | Kind::Sqrt | Kind::Powf) || node.constant > MAX_DEGREE as f64;
                 // The bound of a remainder knows already that the steps cancel.
                 let is_remainder = matches!(node.operation, Operation::Rem | Operation::RemEuclid | Operation::Fract);
                 has_steps |= kind.has_steps() && !is_remainder;
@@ -46,5 +50,5 @@ pub(super) fn passes<Site>(nodes: &mut [Node<Site>], values: usize) -> Passes {
         && nodes.iter().filter(|node| node.readers != 0).count() >= NODES_PER_CURVE * curves;
     let has_symbols = !backward && (deepest >= DEEP || has_steps) && values <= MOST_VALUES && axes <= MOST_AXES;
     let symbols = if has_symbols { forks.min((8 * values).clamp(256, 1024)) } else { 0 };
-    Passes { symbols, backward, has_forks: forks > 0 }
+    (Passes { symbols, backward, has_forks: forks > 0 }, has_powers)
 }

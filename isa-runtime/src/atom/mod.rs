@@ -15,7 +15,7 @@ pub(crate) use isa_plan::Kind;
 pub(crate) use line::deviation;
 #[cfg(feature = "std")]
 pub(crate) use line::{PIECES, pieces};
-pub(crate) use power::{Recip, Square};
+pub(crate) use power::{Recip, Square, power as whole_power};
 pub(crate) use survey::Curve;
 
 use crate::interval::{Interval, round::EPS};

@@ -56,7 +56,7 @@ pub(super) struct Powi {
 
 /// Square and multiply.
 #[inline(always)]
-fn power<V: Lanes>(mut base: V, mut exponent: u32) -> V {
+pub(crate) fn power<V: Lanes>(mut base: V, mut exponent: u32) -> V {
     let mut power = if exponent & 1 == 1 { base } else { base.splat(1.0) };
     while exponent > 1 {
         exponent >>= 1;

@@ -1,9 +1,9 @@
-//! The kernel for polynomials, and what it shares with the passes: a value that may be changed.
+//! The kernels for polynomials and series, and what they share with the passes: a value that may be changed.
 
 use super::machine::Machine;
 use crate::buffer::Memory;
 use crate::lanes::{Cells, Lanes};
-use crate::polynomial::{self, Envelope, Polynomial};
+use crate::polynomial::{self, Envelope, Polynomial, Series};
 use crate::row::{Lines, State, TAME, Value};
 use crate::rules::{Mode, Term, kernel};
 use isa_plan::{Instruction, MAX_VARIABLES, Read, Slot};
@@ -13,8 +13,8 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
     #[inline(always)]
     pub(super) fn improvable(&self, operand: Read) -> Option<Term<'a, V>> {
         let term = self.slots[operand.slot()];
-        let is_open = term.value.is_some_and(|value| value.state.get() == State::Open);
-        (!is_open && term.bound.range.lo < term.bound.range.hi && term.bound.range.magnitude() <= TAME).then_some(term)
+        (!term.is_open() && term.bound.range.lo < term.bound.range.hi && term.bound.range.magnitude() <= TAME)
+            .then_some(term)
     }
 
     #[inline(always)]
@@ -76,6 +76,44 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
         }
     }
 
+    /// The same for a series, whose bases are still alive.
+    #[inline(never)]
+    pub(super) fn tighten_series(
+        &mut self,
+        to: Slot,
+        [_, u, v]: [Read; 3],
+        instructions: &[Instruction],
+    ) -> Option<()> {
+        let (result, bases) = (Read::new(to, false), [u, v].map(|base| self.slots[base.slot()]));
+        let mut term = self.improvable(result).filter(|_| self.algebra.store.has_room(self.axes.len()))?;
+        let series = Series::new(instructions, bases.map(|base| base.bound.range))?;
+        let cover = series.enclose(self.algebra.unit, term.bound.range)?;
+        term.bound = Some(term.bound.within(cover.range())).filter(|bound| !bound.range.is_empty())?;
+        let this = &*self;
+        let improved = kernel!(this.algebra, {
+            let Some(value) = this.copy(&term, |_| false) else { return Some(Term::rowless(term.bound)) };
+            for (place, base) in bases.iter().enumerate().filter(|(_, base)| base.is_tame()) {
+                for source in base.value.into_iter().flat_map(Value::rows) {
+                    let Some(row) = value.rows().find(|row| row.axis == source.axis) else { continue };
+                    for (index, block) in M::blocks(row).iter().enumerate() {
+                        let own = cover.on(place, base.map().slices(this.algebra.unit, &base.view(source), index));
+                        let slice = block.slice.get().meet(own);
+                        block.slice.set(Cells::select(slice.lo.le(slice.hi), slice, block.slice.get()));
+                    }
+                }
+            }
+            this.sealed(&term, value)
+        })?;
+        self.replace(result, improved);
+        Some(())
+    }
+
+    #[inline(always)]
+    fn sealed(&self, term: &Term<'a, V>, value: &'a Value<'a, V>) -> Option<Term<'a, V>> {
+        self.algebra.measure(value);
+        self.algebra.seal(value, term.bound.range, true).map(|value| Term::of(term.bound, value))
+    }
+
     #[inline(always)]
     fn within_envelopes(&self, term: &Term<'a, V>, envelopes: &[Envelope]) -> Option<Term<'a, V>> {
         let envelope = |axis: usize| {
@@ -93,7 +131,6 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
                 block.slice.set(Cells::new(slice.lo.min(slice.hi), slice.hi));
             }
         }
-        self.algebra.measure(value);
-        self.algebra.seal(value, term.bound.range, true).map(|value| Term::of(term.bound, value))
+        self.sealed(term, value)
     }
 }

@@ -19,9 +19,9 @@ impl<V: Lanes, M: Mode> Host for Machine<'_, V, M> {
 
     fn narrow(&mut self, operand: Read, range: Interval) {
         let term = &mut self.slots[operand.slot()];
-        let (bound, is_open) = (term.bound.within(range), term.value.is_some_and(|it| it.state.get() == State::Open));
+        let bound = term.bound.within(range);
         // They leave nothing only if the value is NaN or unreached everywhere.
-        if is_open || bound.range.is_empty() || bound.range == term.bound.range {
+        if term.is_open() || bound.range.is_empty() || bound.range == term.bound.range {
             return;
         }
         term.bound = bound;
@@ -42,7 +42,8 @@ impl<V: Lanes, M: Mode> Host for Machine<'_, V, M> {
                 offset = offset.plus(Cells::new(slope.lo * axis.lo, slope.hi * axis.lo));
             }
         }
-        if !(size <= 0.25 * TAME) {
+        // The cells of a wild axis may have no finite middle or radius, whatever its slope.
+        if !(size <= 0.25 * TAME) || self.axes.iter().any(|axis| axis.magnitude() > TAME) {
             return;
         }
         // A rounding of the offset for each axis, and four in each row.

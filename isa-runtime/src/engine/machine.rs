@@ -111,8 +111,12 @@ impl<V: Lanes, M: Mode> Kernels for Machine<'_, V, M> {
 
     fn collect(&mut self, to: Slot, operands: [Read; 3], k: f64, instructions: &[Instruction]) {
         self.keep(to, self.slots[operands[0].slot()]);
+        let is_series = instructions[0].op == Op::Never;
+        if M::IS_TIGHT && is_series {
+            self.tighten_series(to, operands, instructions);
+        }
         operands.into_iter().for_each(|operand| self.release(operand));
-        if M::IS_TIGHT {
+        if M::IS_TIGHT && !is_series {
             self.tighten_polynomial(to, operands, k, instructions);
         }
     }

@@ -119,10 +119,10 @@ impl<V: Lanes> Cells<V> {
 
     /// For each cell, the hull of a table's entries whose keys meet it.
     #[inline(always)]
-    pub(crate) fn look_up(self, table: impl Iterator<Item = (Self, Self)>) -> Self {
+    pub(crate) fn look_up<W: Lanes>(self, table: impl Iterator<Item = (Cells<W>, Cells<W>)>) -> Self {
         let mut hull = Self::empty(self.lo);
         for (keys, entries) in table {
-            for lane in 0..V::WIDTH {
+            for lane in 0..W::WIDTH {
                 let key = Self::splat(self.lo, keys.lo.lane(lane), keys.hi.lane(lane));
                 let entry = Self::splat(self.lo, entries.lo.lane(lane), entries.hi.lane(lane));
                 hull = Self::select(key.lo.le(self.hi) & self.lo.le(key.hi), hull.hull(entry), hull);

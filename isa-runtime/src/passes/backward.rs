@@ -14,6 +14,9 @@ use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes};
 use crate::row::{FLOOR, TAME};
 
+/// Each layer takes a sweep of the graph, so those beyond this many make do with the bounds that they have.
+const MAX_LAYERS: u32 = 48;
+
 /// How far the lines at kinks move after each sweep from a result.
 const STEPS: [f64; 4] = [0.4, 0.25, 0.12, 0.0];
 
@@ -84,7 +87,7 @@ impl<'t, 'a, V: Lanes> Backward<'t, 'a, V> {
             let value = this.order[index] as usize;
             this.relax(value, None);
             let Lines { layer, is_wanted, terms, .. } = this.lines[value];
-            if is_wanted && layer > 0 && terms[0] < terms[1] {
+            if is_wanted && (1..=MAX_LAYERS).contains(&layer) && terms[0] < terms[1] {
                 (batch[count], count) = (value, count + 1);
             }
             let ends_layer = this.order.get(index + 1).is_none_or(|&next| this.lines[next as usize].layer != layer);

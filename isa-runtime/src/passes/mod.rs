@@ -20,6 +20,9 @@ use relation::{Relation, is_tame};
 use symbols::Symbols;
 use trace::Trace;
 
+/// Each result takes a few sweeps of the graph, so only so many get them.
+const MAX_SUBSTITUTED: usize = 128;
+
 /// A value lies between `offset` + Σ `slopes`_i x_i in the lower members, and the same in the upper ones.
 pub(crate) struct Planes<'p> {
     pub(crate) slopes: &'p [Cells<f64>],
@@ -64,11 +67,11 @@ pub(crate) fn run<V: Lanes>(unit: V, program: &mut dyn Program, host: &mut dyn H
                     #[inline(always)]
                     |trace| Backward::new(unit, trace, &mut memory),
                 );
-                for result in results {
+                for (index, result) in results.enumerate() {
                     slopes.refill(axes.len(), Cells::new(0.0, 0.0));
                     if let Some(symbols) = symbols.as_ref().filter(|_| is_tame(host.bound(result).range)) {
                         host.add_planes(result, &symbols.planes(result.slot(), &mut slopes));
-                    } else if let Some(backward) = &mut backward
+                    } else if let Some(backward) = backward.as_mut().filter(|_| index < MAX_SUBSTITUTED)
                         && let Some((range, planes)) = backward.planes(result, &mut slopes)
                     {
                         host.narrow(result, range);

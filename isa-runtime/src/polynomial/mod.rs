@@ -2,12 +2,14 @@
 //!
 //! A polynomial's operations are run in plain `f64` on a grid with one more point than its degree in each
 //! variable. The values give its Bernstein coefficients. That is done only if a few samples suggest that
-//! the range at hand is loose.
+//! the range at hand is loose. Sums of powers that are beyond that are left to `series`.
 
 mod bernstein;
 mod envelope;
+mod series;
 
 pub(crate) use envelope::Envelope;
+pub(crate) use series::Series;
 
 use crate::atom::Kind;
 use crate::bound::Op;

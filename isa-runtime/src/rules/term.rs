@@ -4,7 +4,7 @@
 use crate::bound::Bound;
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes};
-use crate::row::{Block, FLOOR, Lines, Row, TAME, Value};
+use crate::row::{Block, FLOOR, Lines, Row, State, TAME, Value};
 
 /// With v the stored value, the node's is within `relative * |scale * v| + absolute` of
 /// `scale * v + offset`. `relative` stays below 0.01.
@@ -45,6 +45,12 @@ impl<'a, V: Lanes> Term<'a, V> {
             absolute: 0.0,
             size: value.size.get(),
         }
+    }
+
+    /// Whether it is a sum that has more terms to come.
+    #[inline(always)]
+    pub(crate) fn is_open(&self) -> bool {
+        self.value.is_some_and(|value| value.state.get() == State::Open)
     }
 
     /// Whether the kernels may take it.

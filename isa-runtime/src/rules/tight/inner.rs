@@ -7,6 +7,9 @@ use crate::row::{Grid, State, TAME};
 use crate::rules::{Algebra, Mode, Term, kernel};
 use isa_plan::Identity;
 
+/// Neighbouring cells of an inner value are merged down to this many, so that the time is linear in the cells.
+const MAX_ENTRIES: usize = 64;
+
 /// Whether an identity is worth applying to each cell, which costs much more than a range does. `own` and
 /// `range` are the value's without it and with it.
 fn needs_slices(identity: Identity, own: Interval, range: Interval, part: Interval) -> bool {
@@ -58,13 +61,19 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
         };
         let (table, cells, range) = (M::blocks(table.head.get()), M::blocks(cells.head.get()), function.bound.range);
         let (mut result, maps) = (self.store.builder(State::Sliced), (function.map(), base.map()));
+        let mut merged = [(Cells::empty(0.0), Cells::empty(0.0)); MAX_ENTRIES];
+        let (mut count, shift) = (0, (table.len() * V::WIDTH).div_ceil(MAX_ENTRIES).next_power_of_two().ilog2());
+        for (index, (entries, cells)) in table.iter().zip(cells).enumerate() {
+            let (keys, entries) = (cells.slice.get(), maps.0.apply(entries.slice.get()));
+            for lane in 0..V::WIDTH {
+                let place = (index * V::WIDTH + lane) >> shift;
+                let [key, entry] = [keys, entries].map(|it| Cells::new(it.lo.lane(lane), it.hi.lane(lane)));
+                (merged[place], count) = ((merged[place].0.hull(key), merged[place].1.hull(entry)), place + 1);
+            }
+        }
         for source in value.rows() {
             for (to, from) in M::blocks(result.push(source.axis.get())).iter().zip(M::blocks(source)) {
-                let table = table.iter().zip(cells).map(
-                    #[inline(always)]
-                    |(entries, cells)| (cells.slice.get(), maps.0.apply(entries.slice.get())),
-                );
-                let hull = maps.1.apply(from.slice.get()).look_up(table);
+                let hull = maps.1.apply(from.slice.get()).look_up(merged[..count].iter().copied());
                 to.slice.set(Cells::select(hull.lo.le(hull.hi), hull, range.cells(self.unit)));
             }
         }
