@@ -1,6 +1,6 @@
 //! The parts of a graph.
 
-use crate::{Op, Operation};
+use crate::{Kind, Op, Operation};
 
 /// A value that may depend on the variables: a node, or a constant.
 pub trait Value: Copy {
@@ -51,6 +51,17 @@ impl<Site> Node<Site> {
         origin: u32,
     ) -> Self {
         Self { op, constant, operands, operation, variant, site, origin, is_subject: false, link: 0, readers: 0 }
+    }
+
+    /// Whether its value may differ from that of the same `op` on the same operands in another function: it stands
+    /// for an exact step of a longer operation, or a library computes it.
+    pub fn is_special(&self) -> bool {
+        matches!(
+            (self.operation, self.op),
+            (Operation::Fused | Operation::Midpoint, _)
+                | (Operation::Powf | Operation::Reordered, Op::Unary(Kind::Square))
+                | (Operation::Powf | Operation::Powi, Op::Unary(Kind::Recip))
+        )
     }
 
     #[inline(always)]

@@ -160,3 +160,34 @@ fn constants_that_are_spelt_alike_stay_apart() {
     define!(k);
     common::assert_about(f_enclose(Domain::new([-1.0..=1.0]).unwrap(), 2.5, 100.0).range(), 97.5, 102.5, 1e-9);
 }
+
+#[derive(Clone, Copy)]
+#[repr(C, packed)]
+struct Packed {
+    tag: u8,
+    rate: f64,
+    weights: [f64; 2],
+}
+
+const PACKED: Packed = Packed { tag: 3, rate: 0.7, weights: [1.5, 2.5] };
+
+#[test]
+fn the_fields_of_a_packed_struct_are_read_by_value() {
+    #[enclose]
+    fn f(x: f64, own: &Packed) -> f64 {
+        own.rate * x + own.rate.sqrt() * own.weights[1] + PACKED.weights[0] * (x + PACKED.rate).exp() + own.tag as f64
+    }
+    let model = f_enclose(Domain::new([0.0..=1.0]).unwrap(), &PACKED);
+    assert!(model.__is_compiled() && model.at([0.3]).unwrap().contains(f(0.3, &PACKED)));
+
+    #[enclose]
+    fn recorded(x: f64, own: Packed) -> f64 {
+        let mut sum = own.rate.powi(2) * x + f64::powf(own.weights[0], own.rate) * x + own.tag as f64;
+        for index in 0..2 {
+            sum += if x > own.rate { own.weights[index].sqrt() * x } else { own.weights[0] + PACKED.weights[index] };
+        }
+        sum
+    }
+    let model = recorded_enclose(Domain::new([0.0..=1.0]).unwrap(), PACKED);
+    assert!(model.at([0.3]).unwrap().contains(recorded(0.3, PACKED)));
+}

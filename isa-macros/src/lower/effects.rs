@@ -7,7 +7,7 @@
 
 use super::expr::bare;
 use super::{Enclosing, Lowerer};
-use crate::names::local;
+use crate::names::{is_capitalised, local};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 use std::collections::BTreeSet;
@@ -93,8 +93,27 @@ pub(super) fn unreached(place: impl ToTokens) -> TokenStream {
 
 /// The runtime's `Probe` of a place's type.
 pub(super) fn probe(runtime: &TokenStream, place: impl ToTokens) -> TokenStream {
-    let value = unreached(place);
+    let value = unreached_part(runtime, place.to_token_stream());
     quote!(#runtime::probe(#value))
+}
+
+/// As `unreached`, for a place that may be in a packed struct, to which there can be no reference.
+fn unreached_part(runtime: &TokenStream, place: TokenStream) -> TokenStream {
+    fn with_address(place: &Expr) -> Option<TokenStream> {
+        Some(match bare(place) {
+            Expr::Field(syn::ExprField { base, member, .. }) => with_address(base).map(|base| quote!(#base.#member))?,
+            Expr::Index(syn::ExprIndex { expr, index, .. }) => with_address(expr).map(|base| quote!(#base[#index]))?,
+            // The reference gives a constant an address.
+            Expr::Path(path) if path.path.get_ident().is_none_or(is_capitalised) => quote!((*&#path)),
+            root @ (Expr::Path(_) | Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), .. })) => quote!((#root)),
+            _ => return None,
+        })
+    }
+    let has_parts = place.clone().into_iter().count() > 1;
+    match has_parts.then(|| with_address(&syn::parse2(place.clone()).ok()?)).flatten() {
+        Some(part) => unreached(quote!(*#runtime::pointee(&raw const #part))),
+        None => unreached(place),
+    }
 }
 
 /// Whether an expression only names a binding or an item, or a part of one.
@@ -563,7 +582,7 @@ impl Lowerer<'_> {
             let probe = place.as_ref().map(|place| match place.newest {
                 Some(id) if place.is_widened => self.type_of_binding(id, &place.code),
                 _ => {
-                    let value = unreached(&place.code);
+                    let value = unreached_part(&runtime, place.code.clone());
                     quote!(#runtime::type_of(#value))
                 }
             });

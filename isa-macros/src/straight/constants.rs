@@ -98,24 +98,32 @@ impl Constants {
         self.define(&quote!(#runtime::core::convert::identity(#runtime::core::option::Option::Some(#code))))
     }
 
-    /// The same for a place, which may turn out to be of another type.
+    /// The same for a place, which may turn out to be of another type. It may be a field of a packed struct, so
+    /// here and below no reference to it is taken.
     pub fn read(&mut self, place: &TokenStream) -> Option<f64> {
         let runtime = &self.runtime;
-        self.define(&quote!(#runtime::probe(#runtime::core::option::Option::Some(&#place)).float(&#place)))
+        self.define(&quote!(({ use #runtime::AsFloat as _; #place.__as_float() })))
+    }
+
+    /// The same for an item that the function copies. Its type may not be known yet, as a method would need.
+    pub fn copy(&mut self, item: &TokenStream) -> Option<f64> {
+        let runtime = &self.runtime;
+        self.define(&quote!(#runtime::probe(#runtime::core::option::Option::Some(&(#item,).0)).float(&(#item,).0)))
     }
 
     /// Leaves the plan unless a place is one of `std`'s sequences. Any other `Index` is the user's code, which
     /// the plan would not run as often as the function does.
     pub fn require_sequence(&mut self, place: &TokenStream) {
         let (runtime, label) = (&self.runtime, label());
-        self.statements
-            .extend(quote!(if !#runtime::is_sequence(&#place) { break #label #runtime::core::option::Option::None; }));
+        self.statements.extend(
+            quote!(if !#runtime::is_sequence(&raw const #place) { break #label #runtime::core::option::Option::None; }),
+        );
         self.may_leave = true;
     }
 
     /// Evaluates a place whose value may not be needed, as that can panic.
     pub fn touch(&mut self, place: &TokenStream) {
-        self.statements.extend(quote!(let _ = &#place;));
+        self.statements.extend(quote!(let _ = &raw const #place;));
     }
 
     pub fn require(&mut self, condition: TokenStream) {

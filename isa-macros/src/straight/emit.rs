@@ -136,6 +136,7 @@ fn written(
     runtime: &Runtime,
 ) -> TokenStream {
     let Demand { slots, values, passes: Passes { symbols, backward, has_forks } } = demand;
+    let is_ordinary = !nodes.iter().any(Node::is_special);
     let (mut numbers, mut labels) = (Vec::new(), Vec::new());
     for node in &*nodes {
         let may_fail = matches!(node.op, Op::Add | Op::Sub | Op::Mul | Op::Unary(_) | Op::Binary(_) | Op::Constant);
@@ -162,6 +163,7 @@ fn written(
             results: &[#(#results),*],
             labels: &[#(#labels),*],
             bare: #bare,
+            is_ordinary: #is_ordinary,
             demand: plan::Demand { slots: #slots, values: #values, passes: plan::Passes { symbols: #symbols, backward: #backward, has_forks: #has_forks } },
         };
         &PLAN

@@ -313,7 +313,8 @@ impl Reader<'_> {
         let mut names = path.path.segments.iter().rev().map(|segment| &segment.ident);
         let is_constant = !names.next()?.to_string().contains(char::is_lowercase);
         let has_type = names.next().is_none_or(|owner| !is_capitalised(owner) || owner == "Self");
-        (is_constant && has_type && path.qself.is_none()).then(|| Value::place(path.to_token_stream()))
+        // The reference gives a constant an address.
+        (is_constant && has_type && path.qself.is_none()).then(|| Value::place(quote!((*&#path))))
     }
 
     fn item(&mut self, whole: Value, index: usize) -> Option<Value> {
@@ -331,6 +332,15 @@ impl Reader<'_> {
     }
 
     fn number(&mut self, value: Value) -> Option<Var> {
+        let is_item = |code: &TokenStream| matches!(syn::parse2(code.clone()), Ok(Expr::Index(_)));
+        match value {
+            Value::Place { code, is_exact: true } if is_item(&code) => self.constants.copy(&code).map(Var::Constant),
+            value => self.borrowed_number(value),
+        }
+    }
+
+    /// The same for a value that the function may only borrow.
+    fn borrowed_number(&mut self, value: Value) -> Option<Var> {
         match value.referent().0 {
             Value::Number(number) => Some(number),
             Value::Place { code, .. } => self.constants.read(&code).map(Var::Constant),
@@ -399,7 +409,7 @@ impl Reader<'_> {
         let receiver = self
             .expr(arguments[0])
             .filter(|it| matches!(it, Value::Number(_) | Value::Place { is_exact: true, .. }))?;
-        let mut operands = vec![self.number(receiver)?];
+        let mut operands = vec![self.borrowed_number(receiver)?];
         if name == "powi" {
             return self.powi(span, operands[0], arguments[1]).map(Value::Number);
         }

@@ -11,6 +11,7 @@ mod generic;
 mod helper;
 mod lift;
 mod merge;
+mod packed;
 mod power;
 mod runs;
 mod straight;
@@ -32,11 +33,12 @@ pub use helper::{Absent, Carry, HasCompanion, Helper, Key, Library, helper, same
 pub use isa_plan as plan;
 pub use lift::{Elements, Float, Lift, Picks, Placeholder, cast, check_float, copied_bytes, lift, total};
 pub use merge::{Merge, adopts, unreached};
+pub use packed::{AsFloat, Hold};
 pub use power::Constant;
 #[cfg(feature = "std")]
 pub use std::vec::Vec;
 pub use straight::{are_distinct, is_exponent, is_factor, is_regular, is_scale_of_power, is_sequence, straight};
-pub use types::{Probe, Type, probe, type_of};
+pub use types::{Probe, Type, pointee, probe, type_of};
 pub use verify::Doubt;
 pub use {core, libm};
 

@@ -23,7 +23,7 @@ const FEW_RUNS: u32 = 64;
 
 /// The time for the runs after the first, and for those on suspicion alone. This bounds the work on
 /// constants, which is not counted in steps.
-const MAX_SECONDS: f64 = 0.7;
+const RERUN_SECONDS: f64 = 0.7;
 const TRIAL_SECONDS: f64 = 0.1;
 
 /// A function, its enclosing version, and the value that the latter returned.
@@ -150,7 +150,7 @@ impl Runs<'_, '_> {
             let mut graph = self.tape.0.borrow_mut();
             if graph.paths.runs >= MAX_RUNS
                 || graph.budget.is_spent()
-                || (!starts_afresh && self.clock.is_past(MAX_SECONDS))
+                || (!starts_afresh && self.clock.is_past(RERUN_SECONDS))
             {
                 drop(graph);
                 return self.give_up(Operation::Work);

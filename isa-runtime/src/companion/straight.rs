@@ -44,7 +44,7 @@ pub fn is_exponent(constant: f64) -> bool {
 /// Whether a value is an array, a slice or a `Vec`, or a reference to one.
 #[inline(always)]
 #[must_use]
-pub fn is_sequence<T: ?Sized>(_: &T) -> bool {
+pub fn is_sequence<T: ?Sized>(_: *const T) -> bool {
     let name = core::any::type_name::<T>();
     let name = name.strip_prefix("&mut ").or(name.strip_prefix('&')).unwrap_or(name);
     name.starts_with('[') || name.starts_with("alloc::vec::Vec<")

@@ -22,6 +22,11 @@ pub fn probe<T: ?Sized>(_: Option<&T>) -> Probe<T> {
     Probe(Second(Last(PhantomData)))
 }
 
+/// Gives code that is never reached a reference to a place's type.
+pub fn pointee<'a, T: ?Sized>(_: *const T) -> &'a T {
+    unreachable!("it only gives a type")
+}
+
 impl<T: ?Sized> Deref for Probe<T> {
     type Target = Second<T>;
     fn deref(&self) -> &Second<T> {

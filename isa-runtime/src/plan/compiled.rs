@@ -15,6 +15,7 @@ pub struct Compiled {
     /// By node, from 1.
     pub labels: &'static [Undefined],
     pub demand: Demand,
+    pub is_ordinary: bool,
     /// The plan without the nodes that only the `Tight` rules have a use for, if it has any.
     pub bare: Option<&'static Compiled>,
 }
@@ -43,6 +44,11 @@ impl Program for WithConstants<'_> {
 
     fn label(&self, node: u32) -> Undefined {
         self.0.labels[node as usize - 1]
+    }
+
+    #[cfg(feature = "std")]
+    fn is_ordinary(&self) -> bool {
+        self.0.is_ordinary
     }
 
     fn number(&self) -> u32 {

@@ -38,6 +38,12 @@ pub(crate) trait Program {
         false
     }
 
+    /// Whether no node `is_special`, so that another function's operations may be taken for its own.
+    #[cfg(feature = "std")]
+    fn is_ordinary(&self) -> bool {
+        false
+    }
+
     /// The number of a plan that is kept, or `COMPILED`, or else 0.
     fn number(&self) -> u32 {
         0

@@ -70,6 +70,11 @@ impl Program for Recorded<'_> {
         label_of(&self.nodes[node as usize])
     }
 
+    #[cfg(feature = "std")]
+    fn is_ordinary(&self) -> bool {
+        !self.nodes.iter().any(Node::is_special)
+    }
+
     /// Only these operations make the recording look at the domain.
     #[cfg(feature = "std")]
     fn saves_recording(&self) -> bool {
