@@ -151,7 +151,13 @@ impl Lowerer<'_> {
                     arguments,
                 );
             }
-            _ => return self.opaque_call(mark, quote!(#path(#(#arguments),*)), arguments),
+            _ => {
+                let is_of_floats =
+                    owner.is_some_and(|it| is_among(&it.to_string(), "Float FloatCore Real ComplexField"));
+                let operands = arguments.split_first().filter(|_| is_of_floats);
+                let power = operands.and_then(|(base, rest)| self.power(name, Some(path), base, rest));
+                return Value { power, ..self.opaque_call(mark, quote!(#path(#(#arguments),*)), arguments) };
+            }
         };
         self.use_sources(mark);
         self.lend_sources(mark);

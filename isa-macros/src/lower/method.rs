@@ -39,8 +39,14 @@ impl Lowerer<'_> {
     pub(super) fn float_operation(&mut self, name: &Ident, operands: &[&Value], nodes: usize) -> Value {
         let tape = &self.tape;
         // The receiver is borrowed, as a `&mut f64` would otherwise be moved.
-        let code =
-            |(index, it): (usize, &&Value)| if index == 0 { quote!(#tape.receiver(&(#it))) } else { self.typed(it) };
+        let code = |(index, it): (usize, &&Value)| {
+            if index == 0 {
+                let it = self.borrowed(it);
+                quote!(#tape.receiver(#it))
+            } else {
+                self.typed(it)
+            }
+        };
         let codes: Vec<_> = operands.iter().enumerate().map(code).collect();
         let has_literal = operands.iter().any(|it| it.is_literal());
         let operation = if name == "powf" && has_literal { "powf_of_literal" } else { &name.to_string() };

@@ -25,20 +25,24 @@ impl Lowerer<'_> {
         let ([b, e, power], some) = (["base", "exponent", "real"].map(local), quote!(::core::option::Option::Some));
         // The call stays, as the base may be of a type of the user's.
         let call = path.map_or(quote!((*#b).#method(*#e)), |path| quote!(#path(*#b, *#e)));
-        // A field of a packed struct has to be copied.
-        let base = match syn::parse2(quote!(#base)) {
-            Ok(syn::Expr::Field(_) | syn::Expr::Index(_)) if path.is_none() => {
-                quote!(&*({ use #runtime::Hold as _; #base.__hold() }))
-            }
-            _ if path.is_none() => quote!(&(#base)),
-            _ => quote!(&(#base,).0),
-        };
+        let base = if path.is_none() { self.borrowed(base) } else { quote!(&(#base,).0) };
         Some(quote!((match (#base, &(#exponent,).0) {
             (#b, #e) => {
                 let #power = #runtime::Constant::of(#call);
                 #runtime::Constant::#method(#power, #runtime::probe(#some(#b)).number(#b), #runtime::probe(#some(#e)).number(#e))
             }
         })))
+    }
+
+    /// A reference to a value, or to a copy of it if it may be an `f64` in a packed struct.
+    pub(super) fn borrowed(&self, value: &Value) -> TokenStream {
+        let runtime = self.runtime(Span::call_site());
+        match (!value.shape.varies()).then(|| syn::parse2(quote!(#value))) {
+            Some(Ok(syn::Expr::Field(_) | syn::Expr::Index(_))) => {
+                quote!(&*({ use #runtime::Hold as _; #value.__hold() }))
+            }
+            _ => quote!(&(#value)),
+        }
     }
 
     /// The second code of `+`, `-`, `*` or `/` on constants, if one of them has one.

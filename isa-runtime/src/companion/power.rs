@@ -68,10 +68,18 @@ impl Constant {
         Self { lo: min_by(self.lo, value, f64::total_cmp), hi: max_by(self.hi, value, f64::total_cmp), ..self }
     }
 
-    /// Adds the other values of a `powi`, if its operands are numbers. It squares and multiplies,
-    /// unless it is folded.
+    /// All that is within a share of it, or underflows as it does. That serves for a base that only derefs to a number.
+    fn about(self, share: f64) -> Self {
+        let Interval { lo, hi } = Interval::of(self.here, self.here).padded(share, 1e-300);
+        // The sign is the same either way.
+        let near = |end: f64| if (end < 0.0) == self.here.is_sign_negative() { end } else { 0f64.copysign(self.here) };
+        if self.here.is_nan() { self } else { self.or(near(lo)).or(near(hi)) }
+    }
+
+    /// Adds the other values of a `powi`. It squares and multiplies, with a rounding for each factor, unless it is folded.
     pub fn powi(self, base: Option<f64>, exponent: Option<f64>) -> Self {
-        let (Some(base), Some(exponent)) = (base, exponent.map(|exponent| exponent as i32)) else { return self };
+        let Some(exponent) = exponent.map(|exponent| exponent as i32) else { return self };
+        let Some(base) = base else { return self.about((f64::from(exponent).abs() + 8.0) * f64::EPSILON) };
         let (mut square, mut bits, mut power) = (black_box(base), exponent.unsigned_abs(), 1.0);
         while bits != 0 {
             power *= if bits & 1 == 1 { square } else { 1.0 };
@@ -82,7 +90,9 @@ impl Constant {
 
     /// The same for `powf`: what the compiler makes of it if it knows just one operand.
     pub fn powf(self, base: Option<f64>, exponent: Option<f64>) -> Self {
-        let (Some(base), Some(exponent)) = (base, exponent) else { return self };
+        let Some(exponent) = exponent else { return self };
+        // The rewrites are off by at most |ln p| < 746 roundings.
+        let Some(base) = base else { return self.about(800.0 * f64::EPSILON) };
         let power = self.or(pow(base, exponent));
         let power = match exponent {
             2.0 => power.or(base * base),

@@ -258,3 +258,28 @@ mod acosh_of_libm {
     }
     gives_up!([-1e7..=2.0], "acosh");
 }
+
+mod power_of_a_base_that_derefs {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let rate = Box::new(1.1f64);
+        x * rate.powi(301)
+    }
+    is_enclosed!([1.0..=2.0], [1.0], [2.0]);
+}
+
+mod power_through_a_trait {
+    use isa_runtime::{Domain, enclose};
+    use num_traits::Float;
+    #[enclose(params(rate))]
+    fn f(x: f64, rate: f64) -> f64 {
+        x * Float::powi(rate, 12)
+    }
+
+    #[test]
+    fn it_may_be_folded() {
+        let range = f_enclose(Domain::new([1.0..=2.0]).unwrap(), std::hint::black_box(1.1)).range();
+        assert!(range.contains(f(2.0, 1.1)) && range.contains(2.0 * 1.1f64.powf(12.0)));
+    }
+}
