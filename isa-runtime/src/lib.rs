@@ -77,14 +77,20 @@ mod buffer;
 mod domain;
 mod elementary;
 mod engine;
+#[cfg(feature = "std")]
+mod expression;
 mod graph;
 mod interval;
 mod lanes;
 mod model;
 #[cfg(feature = "std")]
+mod numeric;
+#[cfg(feature = "std")]
 mod passes;
 mod plan;
 mod polynomial;
+#[cfg(feature = "std")]
+mod relaxation;
 mod row;
 mod rules;
 #[cfg(feature = "std")]
@@ -139,7 +145,7 @@ pub use isa_macros::enclose;
 pub use model::{IsModel, Operand};
 pub use rules::{Paper, Plain, Rules, Tight};
 #[cfg(feature = "std")]
-pub use search::{Extent, Limits, Optimum, Paving, Progress, Proof, Search, Stop, Verdict};
+pub use search::{Extent, Limits, Optimum, Paving, Progress, Proof, Roots, Search, Stop, Verdict};
 #[cfg(feature = "num-traits")]
 pub use traced::{Trace, Traced};
 pub use undefined::Undefined;

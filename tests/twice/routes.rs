@@ -183,7 +183,7 @@ fn the_fields_of_a_packed_struct_are_read_by_value() {
     #[enclose]
     fn recorded(x: f64, own: Packed) -> f64 {
         let mut sum = own.rate.powi(2) * x + f64::powf(own.weights[0], own.rate) * x + own.tag as f64;
-        sum += f64::max(own.weights[1], x);
+        sum += f64::max(own.weights[1], x) + own.rate.max(x);
         for index in 0..2 {
             sum += if x > own.rate { own.weights[index].sqrt() * x } else { own.weights[0] + PACKED.weights[index] };
         }

@@ -152,9 +152,8 @@ impl Lowerer<'_> {
                 );
             }
             _ => {
-                let is_of_floats =
-                    owner.is_some_and(|it| is_among(&it.to_string(), "Float FloatCore Real ComplexField"));
-                let operands = arguments.split_first().filter(|_| is_of_floats);
+                // The owner may be an alias, or a trait under any name.
+                let operands = arguments.split_first().filter(|_| path.qself.is_some() || owner.is_some());
                 let power = operands.and_then(|(base, rest)| self.power(name, Some(path), base, rest));
                 return Value { power, ..self.opaque_call(mark, quote!(#path(#(#arguments),*)), arguments) };
             }

@@ -30,10 +30,10 @@ impl Lowerer<'_> {
     pub(super) fn dispatch(&mut self, method: &Ident, receiver: &Value, arguments: &[Value]) -> Value {
         let (tape, span, key) = (&self.tape, method.span(), self.key(&method.to_string(), method.span()));
         self.pass.has_helper_call = true;
-        let arguments = arguments
-            .iter()
-            .map(|it| if is_float_method(method, arguments.len()) { self.typed(it) } else { it.code.clone() });
-        let code = quote_spanned!(span=> #tape.method::<#key, _, _, _>(#tape.read(&(#receiver)), (#(#arguments,)*)));
+        let is_of_floats = is_float_method(method, arguments.len());
+        let receiver = if is_of_floats { self.borrowed(receiver) } else { quote_spanned!(span=> &(#receiver)) };
+        let arguments = arguments.iter().map(|it| if is_of_floats { self.typed(it) } else { it.code.clone() });
+        let code = quote_spanned!(span=> #tape.method::<#key, _, _, _>(#tape.read(#receiver), (#(#arguments,)*)));
         Value::new(code, Shape::Varying)
     }
 

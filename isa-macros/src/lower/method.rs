@@ -127,7 +127,8 @@ impl Lowerer<'_> {
             let code = quote!(#receiver.#method #turbofish(#(#arguments),*));
             if is_self || !(nodes.is_some() || is_among(&name, PURE)) {
                 self.borrow_receiver(mark..own, it);
-                return self.opaque_call(mark, code, &arguments);
+                let power = self.power(method, None, &receiver, &arguments);
+                return Value { power, ..self.opaque_call(mark, code, &arguments) };
             }
             self.use_call(mark..own, it);
             let power = self.power(method, None, &receiver, &arguments);

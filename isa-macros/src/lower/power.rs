@@ -22,14 +22,22 @@ impl Lowerer<'_> {
         let ([exponent], true) = (arguments, method == "powi" || method == "powf") else { return None };
         self.pass.doubts.insert(Doubt::Constants);
         let runtime = self.runtime(method.span());
-        let ([b, e, power], some) = (["base", "exponent", "real"].map(local), quote!(::core::option::Option::Some));
+        let ([b, e, numbers], some) =
+            (["base", "exponent", "numbers"].map(local), quote!(::core::option::Option::Some));
         // The call stays, as the base may be of a type of the user's.
-        let call = path.map_or(quote!((*#b).#method(*#e)), |path| quote!(#path(*#b, *#e)));
-        let base = if path.is_none() { self.borrowed(base) } else { quote!(&(#base,).0) };
-        Some(quote!((match (#base, &(#exponent,).0) {
+        let (operands, call) = match path {
+            Some(path) => (quote!((#base, #exponent)), quote!(#path(#b, #e))),
+            None => {
+                let base = self.borrowed(base);
+                (quote!((#base, #exponent)), quote!((*#b).#method(#e)))
+            }
+        };
+        let [own, other] = [if path.is_some() { quote!(&#b) } else { quote!(#b) }, quote!(&#e)]
+            .map(|it| quote!(#runtime::probe(#some(#it)).number(#it)));
+        Some(quote!((match #operands {
             (#b, #e) => {
-                let #power = #runtime::Constant::of(#call);
-                #runtime::Constant::#method(#power, #runtime::probe(#some(#b)).number(#b), #runtime::probe(#some(#e)).number(#e))
+                let #numbers = (#own, #other);
+                #runtime::Constant::#method(#runtime::Constant::of(#call), #numbers.0, #numbers.1)
             }
         })))
     }

@@ -371,7 +371,7 @@ pub(super) fn power_name(binding: usize) -> Ident {
 pub(super) fn is_single_name(pattern: &Pat) -> bool {
     match pattern {
         Pat::Ident(it) => it.by_ref.is_none() && it.subpat.is_none() && it.ident != "None",
-        Pat::Type(it) => is_single_name(&it.pat),
+        Pat::Type(syn::PatType { pat, .. }) | Pat::Paren(syn::PatParen { pat, .. }) => is_single_name(pat),
         _ => false,
     }
 }
@@ -380,7 +380,7 @@ pub(super) fn is_single_name(pattern: &Pat) -> bool {
 fn declared_names(pattern: &Pat) -> Vec<&Ident> {
     match pattern {
         Pat::Ident(it) => vec![&it.ident],
-        Pat::Type(it) => declared_names(&it.pat),
+        Pat::Type(syn::PatType { pat, .. }) | Pat::Paren(syn::PatParen { pat, .. }) => declared_names(pat),
         Pat::Tuple(it) => it.elems.iter().flat_map(declared_names).collect(),
         _ => Vec::new(),
     }

@@ -81,6 +81,25 @@ impl Bound {
         Self { range: self.range.intersection(range), ..self }
     }
 
+    /// The same, at the points where it is not NaN.
+    #[cfg(feature = "std")]
+    #[inline(always)]
+    pub(crate) fn number(self) -> Self {
+        self.without(NAN)
+    }
+
+    /// The bound of its absolute value.
+    #[cfg(feature = "std")]
+    pub(crate) fn size(self) -> Self {
+        Self { range: self.range.absolute(), ..self }.flag(NO_NEGATIVE_ZERO, true)
+    }
+
+    #[cfg(feature = "std")]
+    #[inline(always)]
+    pub(crate) fn is_same(self, other: Self) -> bool {
+        self.range == other.range && self.status == other.status
+    }
+
     #[inline(always)]
     pub(crate) fn may_be_nan(self) -> bool {
         self.has(NAN)

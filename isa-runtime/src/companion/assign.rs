@@ -92,6 +92,9 @@ impl<T: Merge + Clone> Overwrite<T> for [T] {
 
     #[track_caller]
     fn __swap(&mut self, i: usize, j: usize, tape: &Tape<'_>) {
+        if !tape.is_watching() {
+            return self.swap(i, j);
+        }
         let (first, second) = (self[i].clone(), self[j].clone());
         tape.assign(second, &mut self[i]);
         tape.assign(first, &mut self[j]);

@@ -76,7 +76,7 @@ impl Task for &mut Job<'_> {
 impl Job<'_> {
     pub(crate) fn evaluate(&mut self) {
         #[cfg(feature = "std")]
-        if self.tuning.keeps_plan && self.leaves.is_empty() {
+        if self.tuning.keeps_plan {
             return self.keep_plan();
         }
         self.tuning.level.dispatch(self);
@@ -85,7 +85,11 @@ impl Job<'_> {
     #[cfg(feature = "std")]
     #[cold]
     fn keep_plan(&mut self) {
-        let kept = crate::plan::Kept::of(self.program);
+        let kept = crate::plan::Kept::of(self.program, self.axes, |index| {
+            let mut origin = crate::plan::Origin::Unknown;
+            self.ports.source(index, &mut |model| origin = model.origin);
+            origin
+        });
         let (program, tuning) =
             (&mut crate::plan::Replay(&kept, &kept.results), &Tuning { keeps_plan: false, ..*self.tuning });
         Job { program, tuning, ports: self.ports, ..*self }.evaluate();

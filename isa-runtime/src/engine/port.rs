@@ -37,6 +37,8 @@ pub struct Stored<'a> {
     pub(crate) header: &'a Header,
     pub(crate) used: &'a [bool],
     pub(crate) cells: &'a [f64],
+    #[cfg(feature = "std")]
+    pub(crate) origin: crate::plan::Origin,
 }
 
 /// A model of any size, to write.

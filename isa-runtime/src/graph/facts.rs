@@ -17,6 +17,9 @@ pub(super) const REACH: u32 = 6;
 
 const NONE: Var = Var::NEVER;
 
+/// Following so many choices that the facts decide counts as a step.
+const LINKS_PER_STEP: u32 = 8;
+
 #[derive(Clone, Copy)]
 pub(crate) struct Fact {
     /// The origin of the value that it speaks of.
@@ -102,8 +105,9 @@ impl Graph<'_> {
     /// A value that equals `value` wherever the facts hold, and assumes what they say of it.
     #[inline(never)]
     fn refine_within(&mut self, mut value: Var, reach: u32) -> Var {
+        let mut links = 0;
         let node = loop {
-            if value.constant().is_some() {
+            if value.constant().is_some() || self.budget.is_spent() {
                 return value;
             }
             if let Some(holds) = self.known(value.node) {
@@ -114,6 +118,9 @@ impl Graph<'_> {
                 Some(holds) => value = self.value(node.operands[usize::from(!holds)]),
                 None => break node,
             }
+            // A chain of choices can be as long as the graph.
+            links += 1;
+            self.budget.spend(u32::from(links % LINKS_PER_STEP == 0));
         };
 
         // The inner nodes of these operations stand for exact values, of which no fact speaks.
@@ -234,10 +241,11 @@ impl Graph<'_> {
         }
     }
 
-    /// The argument of a value that is an `abs`.
+    /// The argument of a value that is an `abs`, unless that is one too: a chain of them can be of any length.
     fn inside_abs(&self, value: Var) -> Option<Var> {
         let node = self.nodes.get(value.node as usize)?;
-        (node.op == Op::Unary(Kind::Abs)).then_some(Var::at(node.operands[0]))
+        let is_abs = |node: &Node| node.op == Op::Unary(Kind::Abs);
+        (is_abs(node) && !is_abs(&self.nodes[node.operands[0] as usize])).then_some(Var::at(node.operands[0]))
     }
 
     fn keep_outside(&mut self, value: Var, gap: f64) {

@@ -42,6 +42,9 @@ pub(crate) trait Lanes:
     fn set_lane(&mut self, index: usize, value: f64);
     /// Writes the lanes to a slice of `WIDTH` numbers.
     fn store(self, to: &mut [f64]);
+    /// Reads them from one.
+    #[cfg(feature = "std")]
+    fn load(self, from: &[f64]) -> Self;
 
     fn mul_add(self, factor: Self, term: Self) -> Self;
     fn abs(self) -> Self;
@@ -155,6 +158,11 @@ impl Lanes for f64 {
     #[inline(always)]
     fn store(self, to: &mut [f64]) {
         to[0] = self;
+    }
+    #[cfg(feature = "std")]
+    #[inline(always)]
+    fn load(self, from: &[f64]) -> f64 {
+        from[0]
     }
     #[inline(always)]
     fn mul_add(self, factor: f64, term: f64) -> f64 {

@@ -69,6 +69,12 @@ impl<V: Lanes> Lanes for Pair<V> {
         self.0.store(first);
         self.1.store(second);
     }
+    #[cfg(feature = "std")]
+    #[inline(always)]
+    fn load(self, from: &[f64]) -> Self {
+        let (first, second) = from.split_at(V::WIDTH);
+        Self(self.0.load(first), self.0.load(second))
+    }
     #[inline(always)]
     fn count_from(self, first: usize) -> Self {
         let half = self.0.count_from(first);

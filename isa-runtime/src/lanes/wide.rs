@@ -109,6 +109,11 @@ impl<S: Simd, const FUSED: bool> Lanes for Wide<S, FUSED> {
     fn store(self, to: &mut [f64]) {
         self.0.store_slice(to);
     }
+    #[cfg(feature = "std")]
+    #[inline(always)]
+    fn load(self, from: &[f64]) -> Self {
+        Self(S::f64s::from_slice(self.0.token(), from))
+    }
     #[inline(always)]
     fn lt(self, other: Self) -> S::mask64s {
         self.0.simd_lt(other.0)

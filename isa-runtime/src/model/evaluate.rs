@@ -27,7 +27,13 @@ where
                 return;
             }
             let used = if model.is_on(self.domain) { &model.used[..] } else { &[] };
-            visit(Stored { header: &model.header, used, cells: model.rows.as_flattened().as_flattened() });
+            visit(Stored {
+                header: &model.header,
+                used,
+                cells: model.rows.as_flattened().as_flattened(),
+                #[cfg(feature = "std")]
+                origin: model.origin(self.domain),
+            });
         });
     }
 

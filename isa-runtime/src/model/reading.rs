@@ -1,7 +1,11 @@
 //! What a search reads from a model beyond its range.
 
 use super::IsModel;
+use crate::bound::Bound;
+use crate::domain::Domain;
+use crate::engine::Header;
 use crate::interval::Interval;
+use crate::plan::Origin;
 use crate::row::TAME;
 use crate::rules::Rules;
 use crate::undefined::Undefined;
@@ -17,9 +21,18 @@ impl<const N: usize, const S: usize, R: Rules> IsModel<N, S, R> {
         (self.used, self.header.sliced) = ([false; N], false);
     }
 
-    /// The number of the kept plan that it comes from, or 0, and its slot there.
-    pub(crate) fn source(&self) -> (u32, isa_plan::Slot) {
-        self.header.source
+    /// Where it comes from, as a function on a domain.
+    pub(crate) fn origin(&self, domain: &Domain<N, S, R>) -> Origin {
+        match self.domain {
+            None if self.header.undefined.is_none() => Origin::Constant(self.header.bound),
+            Some(_) if self.is_on(domain) => Origin::Plan(self.header.source.0, self.header.source.1),
+            _ => Origin::Unknown,
+        }
+    }
+
+    /// A model that says nothing.
+    pub(crate) fn unknown(cause: Undefined) -> Self {
+        Self::rowless(None, Header::of(Bound::UNKNOWN, Some(cause)))
     }
 
     pub(crate) fn undefined(&self) -> Option<Undefined> {

@@ -5,12 +5,26 @@
 //! returned that model unchanged.
 
 use super::Program;
-use crate::bound::Op;
+use crate::bound::{Bound, Op};
+use crate::interval::Interval;
 use crate::undefined::Undefined;
-use core::cell::Cell;
+use core::cell::RefCell;
 use core::sync::atomic::{AtomicU32, Ordering};
 use isa_plan::{Demand, Instruction, Kernels, Read, Slot, Summand};
 use std::vec::Vec;
+
+/// A thread keeps at most so many plans for one call of a closure.
+const MAX_PLANS: usize = 4096;
+
+/// Where a model comes from.
+#[derive(Clone, Copy)]
+pub(crate) enum Origin {
+    /// The number of a plan, and a slot at its end.
+    Plan(u32, Slot),
+    /// It is a constant, and defined.
+    Constant(Bound),
+    Unknown,
+}
 
 /// One kernel call, by the operation that it carries out. A sum has `Op::Add`.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,6 +50,11 @@ struct Steps {
 pub(crate) struct Kept {
     pub(crate) number: u32,
     pub(crate) saves_recording: bool,
+    pub(crate) is_ordinary: bool,
+    /// The box that it holds on.
+    axes: Vec<Interval>,
+    /// The models that it reads, each with its node.
+    pub(crate) imports: Vec<(u32, Origin)>,
     calls: Steps,
     /// As `Program::results` gives them.
     pub(crate) results: Vec<Slot>,
@@ -44,30 +63,61 @@ pub(crate) struct Kept {
     demand: Demand,
 }
 
-std::thread_local!(static LAST: Cell<Option<Kept>> = const { Cell::new(None) });
+std::thread_local!(static LEFT: RefCell<Vec<Kept>> = const { RefCell::new(Vec::new()) });
 
 impl Kept {
-    pub(crate) fn of(program: &mut dyn Program) -> Self {
+    /// `origin` tells that of an import, by its number among them.
+    pub(crate) fn of(program: &mut dyn Program, axes: &[Interval], origin: impl Fn(usize) -> Origin) -> Self {
         static NUMBERS: AtomicU32 = AtomicU32::new(1);
         let (mut calls, saves_recording) = (Steps::default(), program.saves_recording());
+        let is_ordinary = program.is_ordinary();
         program.run(&mut calls);
+        let imports = calls.steps.iter().filter(|step| step.op == Op::Import);
+        let imports = imports.map(|step| (step.number, origin(step.number as usize - axes.len() - 1))).collect();
         let steps = calls.steps.iter().filter(|step| !matches!(step.op, Op::Input | Op::Add | Op::Collect));
         let nodes = steps.map(|step| step.number).chain(calls.summands.iter().map(|summand| summand.node));
         let mut labels: Vec<_> = nodes.filter(|&node| node != 0).map(|node| (node, program.label(node))).collect();
         labels.sort_by_key(|&(node, _)| node);
         let (number, results) = (NUMBERS.fetch_add(1, Ordering::Relaxed), program.results().to_vec());
-        Self { number, saves_recording, calls, results, labels, demand: program.demand() }
+        Self {
+            number,
+            saves_recording,
+            is_ordinary,
+            axes: axes.to_vec(),
+            imports,
+            calls,
+            results,
+            labels,
+            demand: program.demand(),
+        }
     }
 
     /// Leaves it with the thread.
     pub(crate) fn leave(self) {
         // A thread that is ending keeps none.
-        let _ = LAST.try_with(|last| last.set(Some(self)));
+        let _ = LEFT.try_with(|left| {
+            let mut left = left.borrow_mut();
+            if left.len() == MAX_PLANS {
+                left.clear();
+            }
+            left.push(self);
+        });
     }
 
-    /// The last that was left with this thread.
-    pub(crate) fn collect() -> Option<Self> {
-        LAST.try_with(Cell::take).ok()?
+    /// Takes all that have been left with this thread, and returns those of one box, in order.
+    pub(crate) fn collect(axes: &[Interval]) -> Vec<Self> {
+        let mut left = LEFT.try_with(RefCell::take).unwrap_or_default();
+        left.retain(|plan| plan.axes == axes && plan.number != 0 && plan.number != super::COMPILED);
+        left
+    }
+
+    /// At least the number of its operations.
+    pub(crate) fn length(&self) -> usize {
+        self.calls.steps.len() + 2 * self.calls.summands.len()
+    }
+
+    pub(crate) fn slots(&self) -> usize {
+        self.demand.slots
     }
 
     pub(crate) fn has_calls_of(&self, other: &Self) -> bool {

@@ -10,7 +10,7 @@ mod recorded;
 pub(crate) use compiled::WithConstants;
 pub use compiled::{Call, Compiled, label};
 #[cfg(feature = "std")]
-pub(crate) use kept::{Kept, Replay};
+pub(crate) use kept::{Kept, Origin, Replay};
 pub(crate) use point::at_point;
 pub(crate) use recorded::Recorded;
 

@@ -2,13 +2,15 @@
 
 use super::memo::Memo;
 use super::sieve::Sieve;
-use super::{Function, Search};
+use super::{Functions, Search};
+use crate::domain::Domain;
 use crate::interval::Interval;
 use crate::model::IsModel;
 use crate::rules::Rules;
 use crate::undefined::Undefined;
 use core::ops::{RangeFrom, RangeFull, RangeInclusive, RangeToInclusive};
 use std::sync::Arc;
+use std::vec::Vec;
 
 /// A closed range of values: `lo..=hi`, `..=hi`, `lo..`, `..`, `(lo, hi)` or an [`Interval`].
 pub trait Limits: Sealed {}
@@ -43,19 +45,33 @@ limits! {
 
 #[derive(Clone)]
 pub(super) struct Constraint<'a, const N: usize, const S: usize, R: Rules> {
-    function: Arc<dyn Function<N, S, R> + Send + 'a>,
+    pub(super) functions: Arc<dyn Functions<N, S, R> + Send + 'a>,
     pub(super) memo: Arc<Memo<N>>,
-    /// Empty if they were invalid.
-    pub(super) limits: Interval,
+    /// For each result. They are empty if they were invalid.
+    pub(super) limits: Vec<Interval>,
 }
 
 impl<'a, const N: usize, const S: usize, R: Rules> Constraint<'a, N, S, R> {
-    pub(super) fn new(function: Arc<dyn Function<N, S, R> + Send + 'a>, limits: impl Limits) -> Self {
-        Self { function, memo: Arc::default(), limits: limits.interval().unwrap_or(Interval::EMPTY) }
+    pub(super) fn new(
+        functions: Arc<dyn Functions<N, S, R> + Send + 'a>,
+        limits: impl IntoIterator<Item: Limits>,
+    ) -> Self {
+        let limits = limits.into_iter().map(|limits| limits.interval().unwrap_or(Interval::EMPTY)).collect();
+        Self { functions, memo: Arc::default(), limits }
     }
 
-    fn is_met(&self, search: &Search<'_, N, S, R>, point: [f64; N]) -> bool {
-        is_within(&search.enclose_point(&*self.function, point), self.limits)
+    fn is_met(&self, search: &Search<'_, N, S, R>, axes: [Interval; N], are_solved: bool) -> bool {
+        let models = search.enclose_all_afresh(&*self.functions, axes);
+        let is_met = |(model, &limits): (&IsModel<N, S, R>, &Interval)| match are_solved && limits.is_point() {
+            true => is_within(model, Interval::ENTIRE) && model.bound().encloses(limits),
+            false => is_within(model, limits),
+        };
+        models.len() == self.limits.len() && models.iter().zip(&self.limits).all(is_met)
+    }
+
+    /// The same in plain `f64`, if there is a plan.
+    fn seems_met(&self, point: [f64; N]) -> Option<bool> {
+        self.memo.estimates(point, |values| values.zip(&self.limits).all(|(value, limits)| limits.contains(value)))
     }
 }
 
@@ -70,9 +86,30 @@ pub(super) struct Standing {
 }
 
 impl Standing {
+    /// Applies its limits to each of a function's models, and shows `visit` those that may break them.
+    ///
+    /// A companion that gives up, or whose function panics on the whole box, may not know how many results there are.
+    /// Then no model is known to belong to any limits.
+    pub(super) fn add_all<const N: usize, const S: usize, R: Rules>(
+        &mut self,
+        models: &[IsModel<N, S, R>],
+        limits: &[Interval],
+        sieve: &mut Sieve<N, S>,
+        mut visit: impl FnMut(&IsModel<N, S, R>, Interval),
+    ) {
+        let is_complete = models.len() == limits.len();
+        self.is_open |= !is_complete;
+        for (index, model) in models.iter().enumerate() {
+            let limits = if is_complete { limits[index] } else { Interval::ENTIRE };
+            if self.add(model, limits, sieve) {
+                visit(model, limits);
+            }
+        }
+    }
+
     /// Drops the cells where a model is outside its limits. A model that may be undefined drops
     /// none, so that smaller boxes can tell where that is.
-    pub(super) fn add<const N: usize, const S: usize, R: Rules>(
+    fn add<const N: usize, const S: usize, R: Rules>(
         &mut self,
         model: &IsModel<N, S, R>,
         limits: Interval,
@@ -102,34 +139,32 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
     /// Applies the constraints to a box, and shows `visit` those that it may break.
     pub(super) fn constrain(
         &self,
-        axes: [Interval; N],
+        domain: Domain<N, S, R>,
         sieve: &mut Sieve<N, S>,
         mut visit: impl FnMut(&IsModel<N, S, R>, Interval),
     ) -> Standing {
         let mut standing = Standing::default();
-        for Constraint { function, memo, limits } in &self.constraints {
-            let model = self.enclose(&**function, memo, axes);
-            if standing.add(&model, *limits, sieve) {
-                visit(&model, *limits);
-            }
+        for Constraint { functions, memo, limits } in &self.constraints {
+            standing.add_all(&self.enclose_all(&**functions, memo, domain), limits, sieve, &mut visit);
         }
         standing
     }
 
-    /// Whether a point is proved to meet the constraints.
+    /// Whether a box is proved to meet the constraints. If the equations `are_solved`, they need only be defined on it.
+    pub(super) fn is_feasible_on(&self, axes: [Interval; N], are_solved: bool) -> bool {
+        self.constraints.iter().all(|it| it.is_met(self, axes, are_solved))
+    }
+
+    /// The same for a point, after a look in plain `f64`.
     pub(super) fn is_feasible(&self, point: [f64; N]) -> bool {
-        self.seems_feasible(point) && self.constraints.iter().all(|it| it.is_met(self, point))
+        self.constraints.iter().all(|it| it.seems_met(point) != Some(false))
+            && self.is_feasible_on(point.map(Interval::from), false)
     }
 
-    /// The same in plain `f64`, for each constraint that has a plan.
-    fn seems_feasible(&self, point: [f64; N]) -> bool {
-        self.constraints.iter().all(|it| it.memo.estimate(point).is_none_or(|value| it.limits.contains(value)))
-    }
-
-    /// As that, with a proof for each constraint that has none.
+    /// Whether a point seems feasible in plain `f64`, with a proof for each constraint that has no plan.
     pub(super) fn is_likely_feasible(&self, point: [f64; N]) -> bool {
         self.constraints
             .iter()
-            .all(|it| it.memo.estimate(point).map_or_else(|| it.is_met(self, point), |value| it.limits.contains(value)))
+            .all(|it| it.seems_met(point).unwrap_or_else(|| it.is_met(self, point.map(Interval::from), false)))
     }
 }

@@ -3,7 +3,7 @@
 use super::driver::{Goal, Part, Parts};
 use super::memo::Memo;
 use super::sieve::{Sieve, size};
-use super::{Limits, Paving, Search, Stop};
+use super::{Functions, Limits, Paving, Resolution, Search, Stop};
 use crate::domain::Domain;
 use crate::interval::Interval;
 use crate::model::IsModel;
@@ -18,42 +18,28 @@ enum Finding<const N: usize> {
     Void([Interval; N], Option<Undefined>),
 }
 
-struct Inversion<'s, 'a, F, const N: usize, const S: usize, R: Rules> {
+struct Inversion<'s, 'a, const N: usize, const S: usize, R: Rules> {
     search: &'s Search<'a, N, S, R>,
-    functions: F,
+    functions: &'s dyn Functions<N, S, R>,
+    resolution: Resolution,
     memo: Memo<N>,
     limits: &'s [Interval],
     paving: Paving<N>,
 }
 
-impl<F, M, const N: usize, const S: usize, R: Rules> Goal<N> for Inversion<'_, '_, F, N, S, R>
-where
-    F: Fn(Domain<N, S, R>) -> M + Sync,
-    M: AsRef<[IsModel<N, S, R>]>,
-{
+impl<const N: usize, const S: usize, R: Rules> Goal<N> for Inversion<'_, '_, N, S, R> {
     type Finding = Finding<N>;
 
     fn examine(&self, part: &Part<N>) -> (Finding<N>, Parts<N>) {
-        let (domain, mut sieve) = (&self.search.domain.axes, Sieve::new(self.search.part(part.axes), 0.0));
-        let mut standing = self.search.constrain(part.axes, &mut sieve, |_, _| {});
-        let (box_domain, mut replayed) =
-            (self.search.part(part.axes), std::vec![IsModel::blank(); self.memo.replayed_count()]);
-        let called = (!self.memo.replay(box_domain, &mut replayed))
-            .then(|| self.memo.call(box_domain, &self.functions, M::as_ref));
-        let models = called.as_ref().map_or(&replayed[..], M::as_ref);
-        // A companion that gives up, or whose function panics on the whole box, may not know how many
-        // results there are. Then no model is known to belong to any limits.
-        let is_complete = models.len() == self.limits.len();
-        standing.is_open |= !is_complete;
-        for (index, &(mut model)) in models.iter().enumerate() {
-            self.search.accept(&mut model, part.axes);
-            standing.add(&model, if is_complete { self.limits[index] } else { Interval::ENTIRE }, &mut sieve);
-        }
+        let (search, domain, own) = (self.search, &self.search.domain.axes, self.search.part(part.axes));
+        let mut sieve = Sieve::new(own, 0.0);
+        let mut standing = search.constrain(own, &mut sieve, |_, _| {});
+        standing.add_all(&search.enclose_all(self.functions, &self.memo, own), self.limits, &mut sieve, |_, _| {});
         let finding = match sieve.remainder() {
             None => Finding::Nothing,
             Some(left) if standing.is_void => Finding::Void(left.axes, standing.undefined),
             Some(_) if !standing.is_open => Finding::Inside(part.axes),
-            Some(_) => match sieve.divide(domain, self.search.resolution) {
+            Some(_) => match sieve.divide(domain, |(own, whole)| !self.resolution.is_met(own, whole)) {
                 Err(left) => Finding::Boundary(left.axes, standing.undefined),
                 // The largest come first, so that a search that is stopped is evenly fine.
                 Ok(parts) => {
@@ -84,8 +70,10 @@ where
         [inside, boundary, undefined_boxes].into_iter().for_each(Vec::clear);
     }
 
-    fn stop(&mut self, next: Option<&Part<N>>, _: u64) -> Option<Stop> {
-        let is_fine = |axes| size(axes, &self.search.domain.axes) <= self.search.resolution;
+    fn stop(&mut self, next: Option<&Part<N>>, _: u64, _: usize) -> Option<Stop> {
+        let is_fine = |axes: &[Interval; N]| {
+            axes.iter().zip(self.search.domain.axes).all(|(&own, whole)| self.resolution.is_met(own, whole))
+        };
         next.is_none()
             .then(|| if self.paving.boundary.iter().all(is_fine) { Stop::Converged } else { Stop::RoundingFloor })
     }
@@ -117,14 +105,9 @@ impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'_, N_VARS, N_S
         limits: impl IntoIterator<Item: Limits>,
     ) -> Paving<N_VARS> {
         let given: Vec<_> = limits.into_iter().map(super::constraint::Sealed::interval).collect();
-        let search = &self.afresh();
-        let is_miscounted = |models: &[IsModel<N_VARS, N_SPLIT, R>]| {
-            models.len() != given.len()
-                && !matches!(models, [first, ..] if first.undefined().is_some() && [Interval::EMPTY, Interval::ENTIRE].contains(&first.bound()))
-        };
-        let misuse = self
-            .misuse(&given)
-            .or_else(|| is_miscounted(functions(self.domain).as_ref()).then_some(Stop::InvalidLimits));
+        let (mut budget, functions) = (self.budget(), |domain| functions(domain).as_ref().to_vec());
+        let (search, memo) = (&self.afresh(&budget), Memo::default());
+        let misuse = search.misuse(&given).or_else(|| search.miscount(&functions, &memo, given.len()));
         let limits: Vec<_> = given.into_iter().flatten().collect();
         let paving = Paving {
             inside: Vec::new(),
@@ -134,8 +117,9 @@ impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'_, N_VARS, N_S
             stop: Stop::Converged,
             examined: 0,
         };
-        let mut goal = Inversion { search, functions, memo: Memo::default(), limits: &limits, paving };
-        let ending = search.drive(&mut goal, &mut self.budget(), misuse);
+        let resolution = self.resolution.unwrap_or(Resolution::Share(0.01));
+        let mut goal = Inversion { search, functions: &functions, resolution, memo, limits: &limits, paving };
+        let ending = search.drive(&mut goal, &mut budget, misuse);
         goal.paving.boundary.extend(ending.live.iter().map(|part| part.axes));
         let undefined = search.failures.fatal().or(goal.paving.undefined);
         Paving { undefined, stop: ending.stop, examined: ending.examined, ..goal.paving }

@@ -1,23 +1,36 @@
 //! Branch and bound over a companion.
 //!
-//! `driver` keeps the live boxes and the budgets. A goal (`optimise`, `prove`, `invert`) examines
-//! one box at a time, and `sieve` drops the box's cells that cannot matter and divides the rest.
+//! `driver` keeps the live boxes and the budgets. A goal (`optimise`, `prove`, `invert`, `roots`) examines one box at a
+//! time. It gets models from `oracle`, and `sieve` drops the cells that cannot matter. It may also join its functions
+//! into a `problem`, on which it can propagate constraints, solve linear programmes, and run `local` and `newton`.
 
+mod cluster;
 mod constraint;
+mod display;
 mod driver;
 mod dual;
 mod invert;
+mod isolate;
+mod local;
 mod memo;
+mod newton;
 mod optimise;
 mod oracle;
 mod outcome;
+mod payoff;
+mod problem;
+mod progress;
 mod prove;
+mod reduce;
+mod roots;
 mod sieve;
 #[cfg(feature = "rayon")]
 mod team;
+mod witness;
 
 pub use constraint::Limits;
-pub use outcome::{Extent, Optimum, Paving, Progress, Proof, Stop, Verdict};
+pub use outcome::{Extent, Optimum, Paving, Proof, Roots, Stop, Verdict};
+pub use progress::Progress;
 
 use crate::domain::Domain;
 use crate::interval::Interval;
@@ -32,7 +45,7 @@ use std::vec::Vec;
 
 type Callback<'a> = Arc<Mutex<dyn FnMut(&Progress) -> ControlFlow<()> + Send + 'a>>;
 
-/// Answers to a tolerance: minima, maxima, ranges, proofs and feasible sets.
+/// Answers to a tolerance: minima, maxima, ranges, proofs, feasible sets and roots.
 ///
 /// Each question takes a companion, or a closure round one. Every search ends, and what it returns
 /// is valid however it ended; its [`Stop`] says how that was. A closure should enclose on the domain
@@ -63,12 +76,39 @@ pub struct Search<'a, const N_VARS: usize, const N_SPLIT: usize = 16, R: Rules =
     domain: Domain<N_VARS, N_SPLIT, R>,
     absolute: f64,
     relative: f64,
-    resolution: f64,
+    resolution: Option<Resolution>,
+    starts: Vec<[f64; N_VARS]>,
     max_boxes: u64,
     max_time: Duration,
     callback: Option<Callback<'a>>,
     constraints: Vec<Constraint<'a, N_VARS, N_SPLIT, R>>,
+    /// These two belong to one question.
     failures: Arc<oracle::Failures>,
+    deadline: Option<Instant>,
+}
+
+#[derive(Clone, Copy)]
+enum Resolution {
+    Share(f64),
+    Width(f64),
+}
+
+impl Resolution {
+    /// Whether an axis is fine enough, given the domain's.
+    fn is_met(self, axis: Interval, whole: Interval) -> bool {
+        match self {
+            Self::Share(share) => axis.is_point() || (share > 0.0 && sieve::share(axis, whole) <= share),
+            Self::Width(width) => axis.width() <= width,
+        }
+    }
+}
+
+/// A function with any number of results.
+trait Functions<const N: usize, const S: usize, R: Rules>: Fn(Domain<N, S, R>) -> Vec<IsModel<N, S, R>> + Sync {}
+
+impl<const N: usize, const S: usize, R: Rules, F: Fn(Domain<N, S, R>) -> Vec<IsModel<N, S, R>> + Sync>
+    Functions<N, S, R> for F
+{
 }
 
 /// A function that a search can be run on.
@@ -87,12 +127,14 @@ impl<'a, const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'a, N_VARS,
             domain,
             absolute: 1e-6,
             relative: 1e-6,
-            resolution: 0.01,
+            resolution: None,
+            starts: Vec::new(),
             max_boxes: 1_000_000,
             max_time: Duration::MAX,
             callback: None,
             constraints: Vec::new(),
             failures: Arc::default(),
+            deadline: None,
         }
     }
 
@@ -112,10 +154,22 @@ impl<'a, const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'a, N_VARS,
         Self { relative, ..self }
     }
 
-    /// How wide a boundary box of [`invert`](Self::invert) may be, as a share of each axis of the
-    /// domain. The default is 0.01.
+    /// How fine [`invert`](Self::invert) and [`roots`](Self::roots) divide a box that they cannot decide, as a share
+    /// of each axis of the domain. The default is 0.01 for the first, and about ten digits for the second.
     pub fn resolution(self, resolution: f64) -> Self {
-        Self { resolution, ..self }
+        Self { resolution: Some(Resolution::Share(resolution)), ..self }
+    }
+
+    /// The [`resolution`](Self::resolution) as a width, which is the same for every axis.
+    pub fn resolution_width(self, width: f64) -> Self {
+        Self { resolution: Some(Resolution::Width(width)), ..self }
+    }
+
+    /// Offers a point from which to look for an optimum. It need not be feasible, and there may be several. One outside
+    /// the domain ends any search at once, with [`Stop::InvalidStart`].
+    pub fn start_at(mut self, point: [f64; N_VARS]) -> Self {
+        self.starts.push(point);
+        self
     }
 
     /// The most boxes to examine.
@@ -123,7 +177,7 @@ impl<'a, const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'a, N_VARS,
         Self { max_boxes, ..self }
     }
 
-    /// The longest time to take. By default there is no limit.
+    /// The longest time to take, to within one enclosure. By default there is no limit.
     pub fn max_time(self, max_time: Duration) -> Self {
         Self { max_time, ..self }
     }
@@ -135,12 +189,49 @@ impl<'a, const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'a, N_VARS,
     }
 
     /// Keeps only the points where `constraint` is defined and within `limits`, such as `..=0.0`.
+    ///
+    /// Limits of zero width, such as `1.0..=1.0`, mean the exact equation. An optimum is then that of the exact
+    /// functions, and comes with a [`witness_box`](Optimum::witness_box).
     pub fn subject_to(
-        mut self,
+        self,
         constraint: impl Fn(Domain<N_VARS, N_SPLIT, R>) -> IsModel<N_VARS, N_SPLIT, R> + Send + Sync + 'a,
         limits: impl Limits,
     ) -> Self {
-        self.constraints.push(Constraint::new(Arc::new(constraint), limits));
+        self.constrained(Constraint::new(Arc::new(move |domain| std::vec![constraint(domain)]), [limits]))
+    }
+
+    /// The same for a function that returns an array or `Vec` of constraints, which then share their work. Any other
+    /// number of `limits` than of results gives [`Stop::InvalidLimits`].
+    ///
+    /// ```
+    /// use isa_runtime::{Domain, Search, enclose};
+    ///
+    /// #[enclose]
+    /// fn can(radius: f64, height: f64) -> [f64; 2] {
+    ///     let lid = std::f64::consts::PI * radius * radius;
+    ///     [lid * height, height / radius]
+    /// }
+    ///
+    /// #[enclose]
+    /// fn tin(radius: f64, height: f64) -> f64 {
+    ///     std::f64::consts::TAU * radius * (radius + height)
+    /// }
+    ///
+    /// let search = Search::new(Domain::new([1.0..=20.0, 1.0..=50.0])?);
+    /// let found = search.subject_to_all(can_enclose, [330.0..=330.0, 3.0..=5.0]).minimize(tin_enclose);
+    /// assert!(found.is_converged() && (found.value.hi() - 269.3).abs() < 0.1);
+    /// # Ok::<(), isa_runtime::DomainError>(())
+    /// ```
+    pub fn subject_to_all<M: AsRef<[IsModel<N_VARS, N_SPLIT, R>]>>(
+        self,
+        constraints: impl Fn(Domain<N_VARS, N_SPLIT, R>) -> M + Send + Sync + 'a,
+        limits: impl IntoIterator<Item: Limits>,
+    ) -> Self {
+        self.constrained(Constraint::new(Arc::new(move |domain| constraints(domain).as_ref().to_vec()), limits))
+    }
+
+    fn constrained(mut self, constraint: Constraint<'a, N_VARS, N_SPLIT, R>) -> Self {
+        self.constraints.push(constraint);
         self
     }
 
@@ -149,7 +240,8 @@ impl<'a, const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'a, N_VARS,
         &self,
         function: impl Fn(Domain<N_VARS, N_SPLIT, R>) -> IsModel<N_VARS, N_SPLIT, R> + Sync,
     ) -> Optimum<N_VARS> {
-        self.afresh().optimise(&function, 1.0, &mut self.budget())
+        let mut budget = self.budget();
+        self.afresh(&budget).optimise(&function, 1.0, &mut budget)
     }
 
     /// The greatest value of a function.
@@ -157,7 +249,8 @@ impl<'a, const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'a, N_VARS,
         &self,
         function: impl Fn(Domain<N_VARS, N_SPLIT, R>) -> IsModel<N_VARS, N_SPLIT, R> + Sync,
     ) -> Optimum<N_VARS> {
-        self.afresh().optimise(&function, -1.0, &mut self.budget())
+        let mut budget = self.budget();
+        self.afresh(&budget).optimise(&function, -1.0, &mut budget)
     }
 
     /// All the values of a function, with each end to the tolerance. The minimum may take half of
@@ -166,10 +259,12 @@ impl<'a, const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'a, N_VARS,
         &self,
         function: impl Fn(Domain<N_VARS, N_SPLIT, R>) -> IsModel<N_VARS, N_SPLIT, R> + Sync,
     ) -> Extent<N_VARS> {
-        let (search, whole) = (self.afresh(), self.budget());
-        let mut budget = driver::Budget { boxes: whole.boxes / 2, time: whole.time / 2, ..whole };
+        let (whole, stretch) = (self.budget(), Interval::of(0.0, 0.5));
+        let mut budget = driver::Budget { boxes: whole.boxes / 2, time: whole.time / 2, stretch, ..whole };
+        let mut search = self.afresh(&budget);
         let mut min = search.optimise(&function, 1.0, &mut budget);
-        (budget.boxes, budget.time) = (whole.boxes, whole.time);
+        (budget.boxes, budget.time, budget.stretch) = (whole.boxes, whole.time, Interval::of(0.5, 1.0));
+        search.deadline = budget.deadline();
         let max = search.optimise(&function, -1.0, &mut budget);
         if search.failures.is_discredited() {
             min = Optimum { examined: min.examined, ..search.optimise(&function, 1.0, &mut budget) };
@@ -184,16 +279,28 @@ impl<'a, const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'a, N_VARS,
             boxes: self.max_boxes,
             spent: 0,
             is_cancelled: false,
+            stretch: Interval::of(0.0, 1.0),
         }
     }
 
-    /// What is wrong with the settings or with further `limits`, if anything.
+    /// How wide an optimum of some size may be.
+    fn allowance(&self, size: f64) -> f64 {
+        self.absolute.max(self.relative * size)
+    }
+
+    /// What is wrong with the settings or with further `limits`, if anything. This calls each constraint.
     fn misuse(&self, limits: &[Option<Interval>]) -> Option<Stop> {
-        if !(self.absolute >= 0.0 && self.relative >= 0.0 && self.resolution >= 0.0) {
-            return Some(Stop::InvalidTolerance);
+        let (Resolution::Share(resolution) | Resolution::Width(resolution)) =
+            self.resolution.unwrap_or(Resolution::Width(0.0));
+        if !(self.absolute >= 0.0 && self.relative >= 0.0 && resolution >= 0.0) {
+            Some(Stop::InvalidTolerance)
+        } else if limits.contains(&None) || self.constraints.iter().flat_map(|it| &it.limits).any(|it| it.is_empty()) {
+            Some(Stop::InvalidLimits)
+        } else if !self.starts.iter().all(|&start| self.domain.contains(start)) {
+            Some(Stop::InvalidStart)
+        } else {
+            self.constraints.iter().find_map(|it| self.miscount(&*it.functions, &it.memo, it.limits.len()))
         }
-        (limits.contains(&None) || self.constraints.iter().any(|it| it.limits.is_empty()))
-            .then_some(Stop::InvalidLimits)
     }
 }
 

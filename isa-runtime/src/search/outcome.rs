@@ -3,7 +3,6 @@
 use crate::interval::Interval;
 use crate::undefined::Undefined;
 use core::fmt;
-use std::time::Duration;
 use std::vec::Vec;
 
 /// Why a search ended.
@@ -32,6 +31,8 @@ pub enum Stop {
     /// A companion kept reaching its limit on work, or was found not to follow its function. The
     /// result's `undefined` names the cause.
     GaveUp,
+    /// A starting point is outside the domain. Nothing was examined.
+    InvalidStart,
 }
 
 impl fmt::Display for Stop {
@@ -44,6 +45,7 @@ impl fmt::Display for Stop {
             Self::BoxBudget => "the box budget ran out",
             Self::TimeBudget => "the time budget ran out",
             Self::Cancelled => "cancelled",
+            Self::InvalidStart => "a starting point is outside the domain",
             Self::GaveUp => "a companion gave up",
             Self::InvalidTolerance => "a tolerance or the resolution is negative or NaN",
             Self::InvalidLimits => "some limits are reversed or NaN, or there is not one for each result",
@@ -53,32 +55,23 @@ impl fmt::Display for Stop {
 
 impl core::error::Error for Stop {}
 
-/// How far a search has come.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Progress {
-    /// The boxes examined.
-    pub examined: u64,
-    /// The boxes waiting.
-    pub live: usize,
-    /// The time taken.
-    pub elapsed: Duration,
-    /// The optimum as far as it is known, in a search for one.
-    pub value: Option<Interval>,
-}
-
 /// A minimum or a maximum, of the values that are not NaN.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 #[must_use]
 pub struct Optimum<const N_VARS: usize> {
-    /// Contains the exact optimum and that of the `f64` function. Empty if there is no value at all.
+    /// Contains the exact optimum and, unless there are equations, that of the `f64` function. Empty if there is no
+    /// value at all.
     pub value: Interval,
-    /// A point that is proved defined and feasible, and whose value lies in `value`.
+    /// A point that is proved defined and feasible, and whose value lies in `value`. Under equations, it is the
+    /// middle of `witness_box`, and meets them only to within rounding.
     pub witness: Option<[f64; N_VARS]>,
+    /// A tiny box that is proved to hold a feasible point. Without equations it is the `witness` alone.
+    pub witness_box: Option<[Interval; N_VARS]>,
     /// Boxes that together hold every optimiser, the most promising first.
     pub boxes: Vec<[Interval; N_VARS]>,
-    /// An operation, of the function or of a constraint, that may be undefined in the domain.
+    /// An operation of a constraint that may be undefined in the domain, or one of the function that may be at a
+    /// feasible point.
     pub undefined: Option<Undefined>,
     /// Why the search ended.
     pub stop: Stop,
@@ -196,5 +189,34 @@ impl<const N_VARS: usize> Paving<N_VARS> {
     pub fn hull(&self) -> [Interval; N_VARS] {
         let boxes = || self.inside.iter().chain(&self.boundary);
         core::array::from_fn(|axis| boxes().map(|axes| axes[axis]).fold(Interval::EMPTY, Interval::hull))
+    }
+}
+
+/// The outcome of [`Search::roots`](super::Search::roots). Every root is in `unique` or in `unresolved`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+#[must_use]
+pub struct Roots<const N_VARS: usize> {
+    /// Disjoint boxes, in order, each of which is proved to hold exactly one root of the exact functions.
+    pub unique: Vec<[Interval; N_VARS]>,
+    /// Boxes that may hold any number of roots: multiple or close ones, ones at an edge of the domain, or those that
+    /// a search that was stopped had not come to.
+    pub unresolved: Vec<[Interval; N_VARS]>,
+    /// Boxes round the places where a function may be infinite. Each adds no root to those in the other lists.
+    pub poles: Vec<[Interval; N_VARS]>,
+    /// An operation that may be undefined in `unresolved` or `poles`.
+    pub undefined: Option<Undefined>,
+    /// Why the search ended.
+    pub stop: Stop,
+    /// The boxes examined.
+    pub examined: u64,
+}
+
+impl<const N_VARS: usize> Roots<N_VARS> {
+    /// Whether the search has gone through the whole domain, down to the resolution or the rounding errors. The boxes
+    /// are valid either way, and `unique` is complete if `unresolved` is empty.
+    #[must_use]
+    pub fn is_converged(&self) -> bool {
+        self.stop == Stop::Converged
     }
 }

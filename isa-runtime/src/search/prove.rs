@@ -3,11 +3,13 @@
 use super::constraint::is_within;
 use super::driver::{Goal, Part, Parts, Patience};
 use super::memo::Memo;
+use super::problem::{Problem, axes_of};
 use super::sieve::{Sieve, size};
 use super::{Function, Limits, Proof, Search, Stop, Verdict};
 use crate::domain::Domain;
 use crate::interval::{Interval, round::EPS};
 use crate::model::IsModel;
+use crate::relaxation::Relaxed;
 use crate::rules::Rules;
 use crate::undefined::Undefined;
 
@@ -29,9 +31,33 @@ struct Claim<'s, 'a, const N: usize, const S: usize, R: Rules> {
     search: &'s Search<'a, N, S, R>,
     function: &'s dyn Function<N, S, R>,
     memo: Memo<N>,
+    problem: Option<Problem>,
     limits: Interval,
     found: Finding<N>,
     patience: Patience,
+}
+
+impl<const N: usize, const S: usize, R: Rules> Claim<'_, '_, N, S, R> {
+    /// What the graph leaves of a box: its feasible points, and of those the ones that may break a limit if the function
+    /// is defined at them all.
+    fn open_part(&self, part: &Part<N>) -> Option<[Interval; N]> {
+        let Some(problem) = &self.problem else { return Some(part.axes) };
+        let mut bounds = problem.bounds(part);
+        problem.constrain(&mut bounds, true)?;
+        if !problem.is_defined(&bounds, 0) {
+            return Some(axes_of(&bounds));
+        }
+        let (range, Interval { lo, hi }) = (bounds.range(problem.node(0)), self.limits);
+        let sides = [(range.lo < lo, Interval::of(range.lo, lo)), (range.hi > hi, Interval::of(hi, range.hi))];
+        let open = sides.into_iter().filter(|side| side.0).filter_map(|(_, beyond)| {
+            let mut bounds = bounds.clone();
+            bounds.require(problem.node(0), beyond);
+            let is_open = bounds.propagate()
+                && problem.relaxation().is_none_or(|it| Relaxed::new(it, &bounds, None).is_feasible());
+            is_open.then(|| axes_of::<N>(&bounds))
+        });
+        open.reduce(|a, b| core::array::from_fn(|axis| a[axis].hull(b[axis])))
+    }
 }
 
 impl<const N: usize, const S: usize, R: Rules> Goal<N> for Claim<'_, '_, N, S, R> {
@@ -39,13 +65,15 @@ impl<const N: usize, const S: usize, R: Rules> Goal<N> for Claim<'_, '_, N, S, R
 
     fn examine(&self, part: &Part<N>) -> (Finding<N>, Parts<N>) {
         let (Self { search, limits, .. }, mut finding) = (self, Finding::default());
-        let mut sieve = Sieve::new(self.search.part(part.axes), part.key);
-        let standing = search.constrain(part.axes, &mut sieve, |_, _| {});
+        let Some(axes) = self.open_part(part) else { return (finding, Parts::new()) };
+        let domain = search.part(axes);
+        let mut sieve = Sieve::new(domain, part.key);
+        let standing = search.constrain(domain, &mut sieve, |_, _| {});
         // A point where a constraint is undefined does not meet it.
         if sieve.is_empty() || standing.is_void {
             return (finding, Parts::new());
         }
-        let model = search.enclose(self.function, &self.memo, part.axes);
+        let model = search.enclose(self.function, &self.memo, domain);
         if is_within(&model, *limits) {
             return (finding, Parts::new());
         }
@@ -60,12 +88,12 @@ impl<const N: usize, const S: usize, R: Rules> Goal<N> for Claim<'_, '_, N, S, R
         }
 
         let extremes = [1.0, -1.0].map(|sign| sieve.candidate(&model, &slices, sign).0);
-        for point in extremes.into_iter().chain([part.axes.map(Interval::middle)]) {
+        for point in extremes.into_iter().chain([axes.map(Interval::middle)]) {
             // Now and then a point is enclosed all the same, to measure the noise.
             if !self.memo.is_due(8) && self.memo.estimate(point).is_some_and(|value| limits.contains(value)) {
                 continue;
             }
-            let at_point = search.enclose_point(self.function, point);
+            let at_point = search.enclose_afresh(self.function, point.map(Interval::from));
             if at_point.bound().intersection(*limits).is_empty() && search.is_feasible(point) {
                 return (
                     Finding { counterexample: Some(point), undefined: at_point.undefined(), ..finding },
@@ -74,7 +102,7 @@ impl<const N: usize, const S: usize, R: Rules> Goal<N> for Claim<'_, '_, N, S, R
             }
             finding.noise = (at_point.bound().width() + EPS * at_point.bound().magnitude().abs()).min(f64::MAX);
         }
-        let divided = sieve.divide(&search.domain.axes, 0.0);
+        let divided = sieve.divide(&search.domain.axes, |_| true);
         finding.is_stuck = divided.is_err();
         let mut parts = divided.unwrap_or_default();
         for part in &mut parts {
@@ -102,7 +130,10 @@ impl<const N: usize, const S: usize, R: Rules> Goal<N> for Claim<'_, '_, N, S, R
         self.found = Finding::default();
     }
 
-    fn stop(&mut self, next: Option<&Part<N>>, examined: u64) -> Option<Stop> {
+    fn stop(&mut self, next: Option<&Part<N>>, examined: u64, _: usize) -> Option<Stop> {
+        if examined == 1 && !self.search.constraints.is_empty() {
+            self.problem = self.search.problem(&self.memo, 1.0, &[Interval::ENTIRE], self.search.domain.axes);
+        }
         match next {
             _ if self.found.counterexample.is_some() => Some(Stop::Converged),
             None if !self.found.is_stuck => Some(Stop::Converged),
@@ -135,16 +166,18 @@ impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'_, N_VARS, N_S
         function: impl Fn(Domain<N_VARS, N_SPLIT, R>) -> IsModel<N_VARS, N_SPLIT, R> + Sync,
         limits: impl Limits,
     ) -> Proof<N_VARS> {
-        let (search, limits, mut budget) = (&self.afresh(), limits.interval(), self.budget());
+        let (limits, mut budget) = (limits.interval(), self.budget());
+        let search = &self.afresh(&budget);
         let mut claim = Claim {
             search,
             function: &function,
             limits: limits.unwrap_or(Interval::EMPTY),
             memo: Memo::default(),
+            problem: None,
             found: Finding::default(),
             patience: Patience::NEW,
         };
-        let mut stop = search.drive(&mut claim, &mut budget, self.misuse(&[limits])).stop;
+        let mut stop = search.drive(&mut claim, &mut budget, search.misuse(&[limits])).stop;
         let (mut verdict, mut witness) = match claim.found.counterexample {
             Some(point) => (Verdict::Refuted(point), Some(point)),
             None if stop == Stop::Converged => (Verdict::Proved, None),

@@ -1,7 +1,6 @@
 //! Drops the cells of a box that cannot matter, and divides what is left.
 
 use super::driver::{Part, Parts};
-use super::oracle::DECADES;
 use crate::domain::Domain;
 use crate::interval::Interval;
 use crate::model::IsModel;
@@ -12,8 +11,10 @@ use core::ops::Range;
 /// A box is examined again undivided if dropping cells leaves at most this share of its volume.
 const ENOUGH: f64 = 0.5;
 
+/// An axis whose ends differ by this factor gets its cells in a geometric progression, and is cut in proportion.
+const DECADES: f64 = 1e3;
+
 pub(super) struct Sieve<const N: usize, const S: usize> {
-    axes: [Interval; N],
     grids: [Grid; N],
     /// For each axis and cell, the key of the points in it, or `None` if it is dropped.
     keys: [[Option<f64>; S]; N],
@@ -23,12 +24,7 @@ pub(super) struct Sieve<const N: usize, const S: usize> {
 
 impl<const N: usize, const S: usize> Sieve<N, S> {
     pub(super) fn new<R: Rules>(domain: Domain<N, S, R>, key: f64) -> Self {
-        Self {
-            axes: domain.axes,
-            grids: core::array::from_fn(|axis| domain.grid(axis)),
-            keys: [[Some(key); S]; N],
-            influence: [0.0; N],
-        }
+        Self { grids: core::array::from_fn(|axis| domain.grid(axis)), keys: [[Some(key); S]; N], influence: [0.0; N] }
     }
 
     /// Changes the key of each cell that is left, given its axis and index, or drops it.
@@ -112,7 +108,7 @@ impl<const N: usize, const S: usize> Sieve<N, S> {
 
     /// The least box round what is left, unless nothing is.
     pub(super) fn remainder(&self) -> Option<Part<N>> {
-        let mut part = Part { axes: self.axes, key: f64::NEG_INFINITY, tie: 0.0 };
+        let mut part = Part::whole(self.grids.map(Grid::axis));
         for axis in 0..N {
             let (cells, key) = self.trim(axis, 0..S);
             if cells.is_empty() {
@@ -123,50 +119,64 @@ impl<const N: usize, const S: usize> Sieve<N, S> {
         Some(part)
     }
 
-    /// The boxes to examine next, or `Err` with what is left if that cannot be divided. Only axes
-    /// wider than the share `resolution` of the `domain` are.
-    pub(super) fn divide(&self, domain: &[Interval; N], resolution: f64) -> Result<Parts<N>, Part<N>> {
-        let Some(left) = self.remainder() else { return Ok(Parts::new()) };
-        let kept: [f64; N] = core::array::from_fn(|axis| share(left.axes[axis], self.axes[axis]));
-        if kept.iter().product::<f64>() <= ENOUGH {
-            return Ok(Parts::from_slice(&[left]));
-        }
-        // The width keeps an axis from being passed over for ever.
-        let score = |axis: usize| {
-            (self.influence[axis] * kept[axis] + 0.1 / N as f64) * proportion(left.axes[axis], domain[axis]).sqrt()
-        };
-        let is_divisible = |&axis: &usize| {
-            let Interval { lo, hi } = left.axes[axis];
-            lo < left.axes[axis].middle()
-                && left.axes[axis].middle() < hi
-                && !(share(left.axes[axis], domain[axis]) <= resolution && resolution > 0.0)
-        };
-        let axis = (0..N).filter(is_divisible).max_by(|&a, &b| score(a).total_cmp(&score(b))).ok_or(left)?;
-
-        // Cut at the dropped cell nearest the middle if there is one, and else at the middle.
-        let (cells, _) = self.trim(axis, 0..S);
-        let twice_middle = cells.start + cells.end;
-        let gap = cells
-            .clone()
-            .filter(|&index| self.keys[axis][index].is_none())
-            .min_by_key(|index| (2 * index + 1).abs_diff(twice_middle));
-        let cut = gap.unwrap_or(twice_middle / 2);
-        let by_cells = (cells.len() > 1).then(|| {
-            [cells.start..cut, cut..cells.end].map(|half| {
-                let (half, key) = self.trim(axis, half);
-                (self.extent(axis, &half), key)
-            })
-        });
-        let (whole, middle) = (left.axes[axis], left.axes[axis].middle());
-        let halves = by_cells
-            .filter(|halves| halves.iter().all(|(half, _)| *half != whole))
-            .unwrap_or([(Interval::of(whole.lo, middle), left.key), (Interval::of(middle, whole.hi), left.key)]);
-        Ok(Parts::from_buf(halves.map(|(half, key)| {
-            let mut part = Part { key: key.max(left.key), ..left };
-            part.axes[axis] = half;
-            part
-        })))
+    /// How much dividing each axis promises, given what is left.
+    pub(super) fn scores(&self, left: &Part<N>, domain: &[Interval; N]) -> [f64; N] {
+        core::array::from_fn(|axis| {
+            let kept = share(left.axes[axis], self.grids[axis].axis());
+            // The width keeps an axis from being passed over for ever.
+            (self.influence[axis] * kept + 0.1 / N as f64) * proportion(left.axes[axis], domain[axis]).sqrt()
+        })
     }
+
+    /// Cuts what is left of an axis within `whole`, at the dropped cell nearest the middle if there is one, and else
+    /// at the middle. Each half comes with its key. `None` if the cells are too few for that.
+    pub(super) fn halves(&self, axis: usize, whole: Interval) -> Option<[(Interval, f64); 2]> {
+        let cells = Some(self.trim(axis, 0..S).0).filter(|cells| cells.len() > 1)?;
+        let twice_middle = cells.start + cells.end;
+        let gaps = cells.clone().filter(|&index| self.keys[axis][index].is_none());
+        let cut = gaps.min_by_key(|index| (2 * index + 1).abs_diff(twice_middle)).unwrap_or(twice_middle / 2);
+        let halves = [cells.start..cut, cut..cells.end].map(|half| {
+            let (half, key) = self.trim(axis, half);
+            (self.extent(axis, &half).intersection(whole), key)
+        });
+        halves.iter().all(|(half, _)| *half != whole && !half.is_empty()).then_some(halves)
+    }
+
+    /// The boxes to examine next, or `Err` with what is left if that cannot be divided along an axis that `is_wide`.
+    pub(super) fn divide(
+        &self,
+        domain: &[Interval; N],
+        is_wide: impl Fn((Interval, Interval)) -> bool,
+    ) -> Result<Parts<N>, Part<N>> {
+        let Some(left) = self.remainder() else { return Ok(Parts::new()) };
+        if volume(&left.axes, &self.grids.map(Grid::axis)) <= ENOUGH {
+            return Ok(Parts::from_elem(left, 1));
+        }
+        let scores = self.scores(&left, domain);
+        let axes = (0..N).filter(|&axis| is_divisible(left.axes[axis]) && is_wide((left.axes[axis], domain[axis])));
+        let Some(axis) = axes.max_by(|&a, &b| scores[a].total_cmp(&scores[b])) else { return Err(left) };
+        let (whole, middle) = (left.axes[axis], left.axes[axis].middle());
+        let even = [Interval::of(whole.lo, middle), Interval::of(middle, whole.hi)].map(|half| (half, left.key));
+        Ok(self.halves(axis, whole).unwrap_or(even).iter().map(|&(half, key)| left.along(axis, half, key)).collect())
+    }
+}
+
+pub(super) fn is_divisible(axis: Interval) -> bool {
+    axis.lo < axis.middle() && axis.middle() < axis.hi
+}
+
+pub(super) fn spans_decades(axis: Interval) -> bool {
+    !axis.contains(0.0) && axis.magnitude() > DECADES * axis.absolute().lo
+}
+
+/// The middle of an axis, or of its decades if it spans many.
+pub(super) fn centre(axis: Interval) -> f64 {
+    if spans_decades(axis) { (axis.lo.abs().sqrt() * axis.hi.abs().sqrt()).copysign(axis.lo) } else { axis.middle() }
+}
+
+/// The volume of `part` over that of `whole`.
+pub(super) fn volume<const N: usize>(part: &[Interval; N], whole: &[Interval; N]) -> f64 {
+    part.iter().zip(whole).map(|(&part, &whole)| share(part, whole)).product()
 }
 
 /// The width of `part` over that of `whole`.
@@ -176,10 +186,9 @@ pub(super) fn share(part: Interval, whole: Interval) -> f64 {
 }
 
 /// The same, or the share of the decades of `whole` if it spans many and that is more.
-fn proportion(part: Interval, whole: Interval) -> f64 {
+pub(super) fn proportion(part: Interval, whole: Interval) -> f64 {
     let decades = |axis: Interval| axis.magnitude().log10() - axis.absolute().lo.log10();
-    let is_geometric = !whole.contains(0.0) && whole.magnitude() > DECADES * whole.absolute().lo;
-    share(part, whole).max(if is_geometric { decades(part) / decades(whole) } else { 0.0 })
+    share(part, whole).max(if spans_decades(whole) { decades(part) / decades(whole) } else { 0.0 })
 }
 
 /// The greatest share of an axis of the domain that a box spans.

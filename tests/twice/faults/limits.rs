@@ -281,3 +281,55 @@ mod a_choice_between_references_to_long_tables {
     }
     gives_up!([-1.0..=1.0], "work");
 }
+
+mod a_long_history_of_choices_that_an_arm_decides {
+    use isa_runtime::enclose;
+    #[enclose]
+    fn f(x: f64) -> f64 {
+        let (mut s, mut history) = (x, Vec::new());
+        for _ in 0..40_000 {
+            if x > 0.0 {
+                s += 1.0;
+            }
+            if x < -0.5 {
+                s -= 2.0;
+            }
+            history.push(s);
+        }
+        let chosen = if x > 0.0 || x < -0.5 { vec![x; 40_000] } else { history };
+        chosen[39_999]
+    }
+    gives_up!([-1.0..=1.0], "work");
+}
+
+mod long_rows_that_change_places {
+    use isa_runtime::{Domain, enclose};
+    #[enclose]
+    fn f(x: f64) -> f64 {
+        let mut rows = Vec::from([vec![x; 100_000], vec![x + 1.0; 100_000]]);
+        for _ in 0..1_000_001 {
+            rows.swap(0, 1);
+        }
+        rows[0][0]
+    }
+    #[test]
+    fn are_not_copied() {
+        crate::common::assert_about(f_enclose(Domain::new([0.0..=1.0]).unwrap()).range(), 1.0, 2.0, 1e-9);
+    }
+}
+
+mod a_fact_about_a_long_chain_of_abs {
+    use isa_runtime::{Domain, enclose};
+    #[enclose]
+    fn f(x: f64) -> f64 {
+        let mut y = x;
+        for _ in 0..300_000 {
+            y = y.abs();
+        }
+        if y > 0.5 { y } else { 0.0 }
+    }
+    #[test]
+    fn does_not_overflow_the_stack() {
+        crate::common::assert_about(f_enclose(Domain::new([-1.0..=1.0]).unwrap()).range(), 0.0, 1.0, 1e-9);
+    }
+}

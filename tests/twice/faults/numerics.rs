@@ -283,3 +283,38 @@ mod power_through_a_trait {
         assert!(range.contains(f(2.0, 1.1)) && range.contains(2.0 * 1.1f64.powf(12.0)));
     }
 }
+
+mod power_under_another_name {
+    use isa_runtime::{Domain, enclose};
+    use num_traits::Float as Real;
+    type Number = f64;
+    #[enclose(params(c), alias(Number))]
+    #[allow(unused_parens, reason = "they are under test")]
+    fn f(x: f64, c: f64) -> [f64; 4] {
+        let (k) = c.powi(300);
+        [x * <_ as Real>::powi(c, 300), x * Real::powi(c, 300), x * Number::powi(c, 300), x * k]
+    }
+
+    struct Rate(f64);
+    impl std::ops::Deref for Rate {
+        type Target = f64;
+        fn deref(&self) -> &f64 {
+            &self.0
+        }
+    }
+    impl Rate {
+        #[enclose]
+        fn grow(&self, x: f64) -> f64 {
+            x * self.powi(300)
+        }
+    }
+
+    #[test]
+    fn it_may_be_folded() {
+        let (domain, c) = (Domain::new([0.5..=1.0]).unwrap(), std::hint::black_box(1.1f64));
+        for model in f_enclose(domain, c).into_iter().chain([Rate(c).grow_enclose(domain)]) {
+            let range = model.checked_range().unwrap();
+            assert!([c.powf(300.0), f(1.0, c)[0], Rate(c).grow(1.0)].iter().all(|&it| range.contains(it)));
+        }
+    }
+}
