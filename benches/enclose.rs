@@ -137,10 +137,10 @@ fn measure_forms(times: &mut Times) {
 }
 
 fn main() {
-    let (mut times, mut names, inari) = (Times::default(), Vec::new(), peer("inari"));
+    let (mut times, mut names, inari) = (Times::default(), Vec::new(), peer("inari", None));
     for_each_case!(names: Vec<&'static str>, |C, N| { names.push(C::FACTS.name) });
     for _ in 0..ROUNDS {
-        let mcpp = peer("mcpp");
+        let mcpp = peer("mcpp", None);
         for &name in &names {
             mcpp.get(name)
                 .and_then(|case| case["microseconds"].as_f64())

@@ -1,14 +1,17 @@
 """Time a peer on the cases of a JSON file, and print one JSON object for each.
 
     peers.py mcpp CASES      microseconds per enclosure for MC++'s faster superposition engine
-    peers.py maingo CASES    seconds and boxes that MAiNGO takes to the minimum, to 1e-6
+    peers.py maingo CASES    seconds and boxes that MAiNGO takes to the minimum, to 1e-6, under the case's constraints
+    peers.py scip CASES      the same for SCIP
 
-Each peer is imported only when it is asked for, as the two cannot share a process.
+Each case runs in a process of its own, as a peer may abort, and no two can share one.
 """
 
 import argparse
 import importlib
 import json
+import multiprocessing
+import operator
 import re
 import time
 import timeit
@@ -17,13 +20,16 @@ from pathlib import Path
 from typing import Any
 
 CELLS = 16
+SECONDS = 5
+BAND = 1e-8  # how far an equality may be missed
 Case = dict[str, Any]
 
 
 def run_body(body: str, variables: list[Any], library: Any, maximum: Callable[[Any, float], Any]) -> Any:
     """Evaluate a case's Rust body on a peer's numbers."""
-    functions = {"ln": library.log, "powi": library.pow, "max": maximum}
-    functions |= {name: getattr(library, name) for name in ("exp", "sin", "cos", "tanh", "sqrt", "atan")}
+    power = getattr(library, "pow", operator.pow)
+    functions = {"ln": library.log, "powi": power, "powf": power, "max": maximum}
+    functions |= {name: getattr(library, name, None) for name in ("exp", "sin", "cos", "tanh", "sqrt", "atan")}
     scope: dict[str, Any] = {"x": variables, **functions}
     *bindings, result = (as_calls(part) for part in body.split("; "))
     for binding in bindings:
@@ -66,7 +72,7 @@ def mcpp(case: Case) -> Case:
 
 
 def maingo(case: Case) -> Case:
-    """It gets ten seconds."""
+    """Equalities are met to within the band."""
     go = importlib.import_module("maingopy")
 
     def get_variables(_: Any) -> list[Any]:
@@ -74,13 +80,21 @@ def maingo(case: Case) -> Case:
         return [go.OptimizationVariable(go.Bounds(*ends), go.VT_CONTINUOUS, f"x{axis}") for axis, ends in axes]
 
     def evaluate(_: Any, variables: list[Any]) -> Any:
+        def value(body: str) -> Any:
+            return run_body(body, variables, go, lambda a, b: go.max(a, go.FFVar(b)))
+
         container = go.EvaluationContainer()
-        container.objective = run_body(case["body"], variables, go, lambda a, b: go.max(a, go.FFVar(b)))
+        container.objective = value(case["body"])
+        limits = [(value(it["body"]), it["lo"], it["hi"]) for it in case.get("constraints", [])]
+        container.eq = [g - lo for g, lo, hi in limits if lo == hi]
+        below = [g - hi for g, lo, hi in limits if hi not in (lo, None)]
+        container.ineq = below + [lo - g for g, lo, hi in limits if lo not in (hi, None)]
         return container
 
     problem = type("Problem", (go.MAiNGOmodel,), {"get_variables": get_variables, "evaluate": evaluate})()
     solver = go.MAiNGO(problem)
-    options = {"epsilonA": 1e-6, "epsilonR": 1e-6, "maxTime": 10, "loggingDestination": 0, "writeResultFile": 0}
+    options = {"epsilonA": 1e-6, "epsilonR": 1e-6, "deltaEq": BAND, "deltaIneq": BAND, "maxTime": SECONDS}
+    options |= {"loggingDestination": 0, "writeResultFile": 0}
     for name, value in options.items():
         solver.set_option(name, value)
     start = time.perf_counter()
@@ -88,14 +102,41 @@ def maingo(case: Case) -> Case:
     return {"seconds": time.perf_counter() - start, "boxes": int(solver.get_iterations()), "solved": solved}
 
 
+def scip(case: Case) -> Case:
+    """SCIP keeps its own tolerance of 1e-6 for the constraints."""
+    library = importlib.import_module("pyscipopt")
+    model = library.Model()
+    model.hideOutput()
+    model.setParams({"limits/time": SECONDS, "limits/gap": 1e-6, "limits/absgap": 1e-6})
+    variables = [model.addVar(lb=lo, ub=hi) for lo, hi in case["domain"]]
+    objective = model.addVar(lb=None)
+    model.addCons(run_body(case["body"], variables, library, max) <= objective)
+    for it in case.get("constraints", []):
+        model.addCons(library.ExprCons(run_body(it["body"], variables, library, max), it["lo"], it["hi"]))
+    model.setObjective(objective)
+    start = time.perf_counter()
+    model.optimize()
+    seconds = time.perf_counter() - start
+    return {"seconds": seconds, "boxes": model.getNTotalNodes(), "solved": model.getStatus() in ("optimal", "gaplimit")}
+
+
+def report(peer: Callable[[Case], Case], case: Case) -> None:
+    print(json.dumps({"name": case["name"]} | peer(case)), flush=True)
+
+
 def main() -> None:
-    peers = {"mcpp": mcpp, "maingo": maingo}
+    peers = {"mcpp": mcpp, "maingo": maingo, "scip": scip}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("peer", choices=peers)
     parser.add_argument("cases", type=Path)
     arguments = parser.parse_args()
     for case in json.loads(arguments.cases.read_text(encoding="utf-8")):
-        print(json.dumps({"name": case["name"]} | peers[arguments.peer](case)), flush=True)
+        child = multiprocessing.Process(target=report, args=(peers[arguments.peer], case))
+        child.start()
+        child.join(3 * SECONDS)
+        child.kill()
+        if child.exitcode != 0:
+            print(json.dumps({"name": case["name"], "solved": False}), flush=True)
 
 
 if __name__ == "__main__":

@@ -40,7 +40,7 @@ fn long_search() -> f64 {
 }
 
 fn main() {
-    let maingo = peer("maingo");
+    let maingo = peer("maingo", None);
     let rows = on_threads(1, measure).into_iter().map(|(name, figures)| {
         let [time, boxes] = ["seconds", "boxes"].map(|key| maingo.get(name)?[key].as_f64());
         let ([min, min_boxes, max, max_boxes], time) = (figures.map(Some), time.map(|seconds| 1e3 * seconds));

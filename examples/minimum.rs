@@ -19,8 +19,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         [("square", search.clone()), ("disc of radius 400", search.subject_to(distance_enclose, ..=400.0))]
     {
         let found = search.minimize(eggholder_enclose);
-        let point = found.witness.ok_or(found.stop)?;
-        println!("On the {place}: {:.7} at {point:.4?} ({}, {} boxes)", found.value, found.stop, found.examined);
+        println!("On the {place}: {found:.7}");
     }
     Ok(())
 }

@@ -77,6 +77,8 @@ fn no_sampled_point_beats_a_constrained_search() {
         let paving = search.invert(|part| [objective.enclose(part)], [0.0..]);
         let proof = search.prove(|part| objective.enclose(part), -1.0..=2.0);
         let is_feasible = |point: &[f64; 2]| constraint.float(point) <= limit;
+        // A pole does not meet a constraint, though an overflow does.
+        let samples = samples.into_iter().filter(|point| constraint.float(point).is_finite());
         for point in samples {
             let (value, context) =
                 (objective.float(&point), format!("{objective}{constraint}at {point:?} in {domain:?}"));

@@ -144,6 +144,54 @@ fn a_constraint_on_a_rounded_product_says_nothing_of_the_exact_one() {
 }
 
 #[test]
+fn a_constant_with_a_rounding_error_may_be_anywhere_in_its_bound() {
+    let constant = |_| {
+        let large = IsModel::from(2.030_668_145_177_122).powi(6);
+        large - (large - 0.013)
+    };
+    let bound = constant(Domain::new([(0.0, 1.0); 2]).unwrap()).range();
+    for limits in [(bound.lo() - 1.0, bound.lo()), (bound.hi(), bound.hi() + 1.0)] {
+        let found = search([(0.0, 1.0); 2]).max_boxes(5).subject_to(constant, limits).minimize(total_enclose);
+        assert!(found.value.contains(0.0), "{found}");
+    }
+}
+
+#[test]
+fn two_libraries_may_round_one_function_differently() {
+    #[enclose]
+    fn own(x: f64) -> f64 {
+        x.exp()
+    }
+    #[enclose]
+    fn other(x: f64) -> f64 {
+        libm::exp(x)
+    }
+    let below = search([(0.25, 1.5)]).max_boxes(300).subject_to(own_enclose, ..=1.65);
+    assert!(below.prove(own_enclose, ..=1.65).is_proved() && !below.prove(other_enclose, ..=1.65).is_proved());
+}
+
+#[test]
+fn a_reciprocal_may_overflow_where_the_quotient_does_not() {
+    #[enclose]
+    fn quotient(x: f64) -> f64 {
+        1e-300 / x
+    }
+    #[enclose]
+    fn product(x: f64) -> f64 {
+        1e-300 * (1.0 / x)
+    }
+    let tiny = search([(1e-310, 1e-309)]).max_boxes(200).subject_to(quotient_enclose, 1.0..);
+    assert!(product(1e-310).is_infinite() && tiny.maximize(product_enclose).value.contains(f64::INFINITY));
+}
+
+#[test]
+fn a_search_that_examines_no_box_still_reports_a_doubt() {
+    let (line, root) = (search([(-1.0, 1.0)]), |part: Domain<1>| part.variables()[0].sqrt());
+    assert!(line.clone().max_boxes(0).minimize(root).undefined.is_some());
+    assert!(line.start_at([0.5]).tolerance(f64::INFINITY).minimize(root).undefined.is_some());
+}
+
+#[test]
 fn a_divisor_whose_axis_starts_at_zero() {
     #[enclose]
     fn reciprocals(x: f64) -> f64 {
@@ -167,7 +215,7 @@ fn steps_separate() {
     fn nearest(x: f64) -> f64 {
         (x.round() - 1.3).abs()
     }
-    /// The gear train of Sandgren, *Nonlinear integer and discrete programming in mechanical design optimization*, 1990.
+    /// Sandgren's gear train.
     #[enclose]
     fn gears(teeth: [f64; 4]) -> f64 {
         let [a, b, c, d] = teeth.map(f64::round);
@@ -209,7 +257,7 @@ fn no_function_is_called_once_the_time_is_up() {
     };
     let domain = Domain::new([(-1.0, 2.0); 2]).unwrap();
     let search =
-        (0..20).fold(Search::new(domain).max_time(Duration::from_secs(1)), |all, _| all.subject_to(&slow, 1.0..));
+        (0..20).fold(Search::new(domain).max_time(Duration::from_secs(1)), |all, _| all.subject_to(slow, 1.0..));
     let found = search.minimize(total_enclose);
     assert!(found.stop == Stop::TimeBudget && found.value.contains(-2.0) && calls.load(Relaxed) <= 4, "{found}");
 }

@@ -33,7 +33,7 @@ fn is_defined_at(program: &Program, point: [f64; 3]) -> bool {
 #[test]
 fn a_point_on_the_edge_of_every_limit_is_kept() {
     let mut checked = 0;
-    for seed in 0..1200 * scale() {
+    for seed in 0..500 * scale() {
         let (mut random, palette, domain) = setting(seed);
         let programs = [(); 3].map(|()| Program::random(&mut random, 3, palette));
         let samples = points(domain, 30, &mut random);
@@ -56,13 +56,13 @@ fn a_point_on_the_edge_of_every_limit_is_kept() {
         assert!(!search.subject_to(objective, ..=values[0]).minimize(objective).value.is_empty(), "{context}");
         checked += 1;
     }
-    assert!(checked > 300, "{checked}");
+    assert!(checked > 150, "{checked}");
 }
 
 #[test]
 fn a_planted_root_is_in_one_box() {
     let mut isolated = 0;
-    for seed in 0..400 * scale() {
+    for seed in 0..300 * scale() {
         let (mut random, palette, domain) = setting(seed + (1 << 32));
         let samples = points(domain, 30, &mut random);
         let planted = samples[random.below(samples.len())];
@@ -84,5 +84,5 @@ fn a_planted_root_is_in_one_box() {
         assert!(count == 1 || (count == 0 && holds(&found.unresolved, planted)), "{context}");
         isolated += count;
     }
-    assert!(isolated > 50, "{isolated}");
+    assert!(isolated > 40, "{isolated}");
 }

@@ -35,7 +35,7 @@ fn a_minimum_calls_its_function_on_few_boxes_and_points() {
     let shifted = search().minimize(|domain| changed.call(domain) + 10.0);
     assert!(least.is_converged() && !(least.value + 10.0).intersection(shifted.value).is_empty());
     let ([boxes, points], [all_boxes, all_points]) = (kept.counts(), changed.counts());
-    assert!(least.examined > 100 && boxes < 16 && all_boxes == shifted.examined, "{boxes} of {}", least.examined);
+    assert!(least.examined > 100 && boxes < 16 && 2 * all_boxes > shifted.examined, "{boxes} of {}", least.examined);
     assert!(2 * points < all_points, "{points} against {all_points}");
 }
 

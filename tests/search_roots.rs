@@ -52,6 +52,18 @@ fn a_system_with_many_roots() {
 }
 
 #[test]
+fn many_roots_that_share_a_coordinate() {
+    #[enclose]
+    fn column(x: f64, y: f64) -> [f64; 2] {
+        [x - 0.5, y.sin()]
+    }
+    let roots: Vec<_> = (1..=95).map(|k| [0.5, f64::from(k) * PI]).collect();
+    let mut found = search([(0.0, 1.0), (1.0, 300.0)]).roots(column_enclose);
+    found.unique.sort_by(|a, b| a[1].lo().total_cmp(&b[1].lo()));
+    assert_isolated(&found, &roots);
+}
+
+#[test]
 fn a_multiple_root_is_one_merged_box() {
     let found =
         roots!(search([(-5.0, 5.0)]), |x| x.powi(5) - 3.0 * x.powi(4) - x.powi(3) + 11.0 * x * x - 12.0 * x + 4.0);

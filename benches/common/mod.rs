@@ -5,13 +5,13 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::process::Command;
 
-/// Runs a peer, and returns what it says of each case. Empty if `ISA_PEERS` is not set.
-pub fn peer(name: &str) -> HashMap<String, Value> {
+/// Runs a peer, and returns what it says of each case in a file, or else of the corpus. Empty if `ISA_PEERS` is not set.
+pub fn peer(name: &str, file: Option<&str>) -> HashMap<String, Value> {
     let Some(folder) = std::env::var_os("ISA_PEERS").map(PathBuf::from) else { return HashMap::new() };
     let output = match name {
         "inari" => Command::new(folder.join("release/isa-inari")).output(),
         _ => Command::new(folder.join("python/bin/python"))
-            .args(["benches/peers.py", name, option_env!("ISA_CASES").unwrap_or("benches/corpus/cases.json")])
+            .args(["benches/peers.py", name, file.or(option_env!("ISA_CASES")).unwrap_or("benches/corpus/cases.json")])
             .output(),
     };
     let output = output.unwrap_or_else(|error| panic!("cannot run {name}: {error}"));

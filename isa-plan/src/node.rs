@@ -54,14 +54,15 @@ impl<Site> Node<Site> {
     }
 
     /// Whether its value may differ from that of the same `op` on the same operands in another function: it stands
-    /// for an exact step of a longer operation, or a library computes it.
+    /// for an exact step of a longer operation, or other code computes it. That is known only until the graph is prepared.
     pub fn is_special(&self) -> bool {
-        matches!(
-            (self.operation, self.op),
-            (Operation::Fused | Operation::Midpoint, _)
-                | (Operation::Powf | Operation::Reordered, Op::Unary(Kind::Square))
-                | (Operation::Powf | Operation::Powi, Op::Unary(Kind::Recip))
-        )
+        self.variant != 0
+            || matches!(
+                (self.operation, self.op),
+                (Operation::Fused | Operation::Midpoint, _)
+                    | (Operation::Powf | Operation::Reordered, Op::Unary(Kind::Square))
+                    | (Operation::Powf | Operation::Powi, Op::Unary(Kind::Recip))
+            )
     }
 
     #[inline(always)]

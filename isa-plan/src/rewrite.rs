@@ -53,7 +53,7 @@ pub trait Rewrite {
             };
         }
         Some(table! {
-            Recip Sqrt Cbrt Exp Exp2 ExpM1 Ln Log2 Log10 Ln1p Sin Cos Tan Asin Acos Atan
+            Recip Sqrt Cbrt Exp ExpM1 Ln Log2 Log10 Ln1p Sin Cos Tan Asin Acos Atan
             Sinh Cosh Tanh Asinh Acosh Atanh Erf Erfc Abs Floor Ceil Round RoundTiesEven Trunc;
             Add => self.add(a, b),
             Sub => self.sub(a, b),
@@ -61,6 +61,7 @@ pub trait Rewrite {
             Div => self.div(a, b),
             Rem => self.remainder(false, a, b),
             Neg => self.neg(a),
+            Exp2 => self.exp2(a),
             Log => self.log(a, b),
             Hypot => self.hypot(a, b),
             Min => self.extreme(false, a, b),
@@ -300,6 +301,17 @@ pub trait Rewrite {
         }
         let power = self.powi(a, exponent);
         *self.variant() = 0;
+        power
+    }
+
+    /// So is `exp2`. An operation that has a variant already is no call of `std`'s.
+    fn exp2(&mut self, a: Self::Var) -> Self::Var {
+        let own = *self.variant();
+        if own == 0 && (a.as_constant().is_some() || self.may_be_learnt(a, 4)) {
+            *self.variant() = self.new_variant();
+        }
+        let power = self.atom(Kind::Exp2, a, 0.0);
+        *self.variant() = own;
         power
     }
 

@@ -40,7 +40,7 @@
 //! ```
 //!
 //! One model of a wide box can be loose. `Search` divides the box until the answer is as close as
-//! you ask: a minimum, a range, a proof or a feasible set.
+//! you ask: a minimum, a range, a proof, a feasible set or the roots of a system.
 //!
 //! ```
 //! # use isa_runtime::{Domain, Search, enclose};

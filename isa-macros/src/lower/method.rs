@@ -127,11 +127,11 @@ impl Lowerer<'_> {
             let code = quote!(#receiver.#method #turbofish(#(#arguments),*));
             if is_self || !(nodes.is_some() || is_among(&name, PURE)) {
                 self.borrow_receiver(mark..own, it);
-                let power = self.power(method, None, &receiver, &arguments);
+                let power = it.turbofish.is_none().then(|| self.power(method, None, &receiver, &arguments)).flatten();
                 return Value { power, ..self.opaque_call(mark, code, &arguments) };
             }
             self.use_call(mark..own, it);
-            let power = self.power(method, None, &receiver, &arguments);
+            let power = it.turbofish.is_none().then(|| self.power(method, None, &receiver, &arguments)).flatten();
             return Value {
                 power,
                 is_number: receiver.is_number && nodes.is_some() && name != "sin_cos",

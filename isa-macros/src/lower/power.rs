@@ -4,11 +4,13 @@
 //! Such a constant keeps its code. It also gets a second code, for a `Constant` of all its possible
 //! values, which takes the place of the first where it meets the variables.
 
+use super::effects::{is_place, probe};
 use super::{Doubt, Lowerer, Value};
 use crate::names::local;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 use syn::ExprPath;
+use syn::ext::IdentExt;
 
 impl Lowerer<'_> {
     /// The second code of a call on constants, by a `path` or else as a method, if it is a power.
@@ -19,25 +21,26 @@ impl Lowerer<'_> {
         base: &Value,
         arguments: &[Value],
     ) -> Option<TokenStream> {
-        let ([exponent], true) = (arguments, method == "powi" || method == "powf") else { return None };
+        let exponent = match (&*method.unraw().to_string(), arguments) {
+            ("powi" | "powf", [exponent]) => Some(exponent),
+            ("exp2", []) => None,
+            _ => return None,
+        };
         self.pass.doubts.insert(Doubt::Constants);
         let runtime = self.runtime(method.span());
-        let ([b, e, numbers], some) =
-            (["base", "exponent", "numbers"].map(local), quote!(::core::option::Option::Some));
+        let ([b, e, x, y], some) = (["base", "exponent", "x", "y"].map(local), quote!(::core::option::Option::Some));
+        let number = |value: TokenStream| quote!(#runtime::probe(#some(#value)).number(#value));
+        let [e, y] = [e, y].map(|name| exponent.map(|_| name));
+        let second = e.as_ref().map(|e| number(quote!(&#e)));
         // The call stays, as the base may be of a type of the user's.
-        let (operands, call) = match path {
-            Some(path) => (quote!((#base, #exponent)), quote!(#path(#b, #e))),
-            None => {
-                let base = self.borrowed(base);
-                (quote!((#base, #exponent)), quote!((*#b).#method(#e)))
-            }
+        let (base, first, call) = match path {
+            Some(path) => (quote!(#base), number(quote!(&#b)), quote!(#path(#b, #e))),
+            None => (self.borrowed(base), number(quote!(#b)), quote!((*#b).#method(#e))),
         };
-        let [own, other] = [if path.is_some() { quote!(&#b) } else { quote!(#b) }, quote!(&#e)]
-            .map(|it| quote!(#runtime::probe(#some(#it)).number(#it)));
-        Some(quote!((match #operands {
+        Some(quote!((match (#base, #exponent) {
             (#b, #e) => {
-                let #numbers = (#own, #other);
-                #runtime::Constant::#method(#runtime::Constant::of(#call), #numbers.0, #numbers.1)
+                let (#x, #y) = (#first, #second);
+                #runtime::Constant::#method(#runtime::Constant::of(#call), #x, #y)
             }
         })))
     }
@@ -46,8 +49,9 @@ impl Lowerer<'_> {
     pub(super) fn borrowed(&self, value: &Value) -> TokenStream {
         let runtime = self.runtime(Span::call_site());
         match (!value.shape.varies()).then(|| syn::parse2(quote!(#value))) {
-            Some(Ok(syn::Expr::Field(_) | syn::Expr::Index(_))) => {
-                quote!(&*({ use #runtime::Hold as _; #value.__hold() }))
+            Some(Ok(part @ (syn::Expr::Field(_) | syn::Expr::Index(_)))) if is_place(&part) => {
+                let probe = probe(&runtime, value);
+                quote!(&*({ use #runtime::Hold as _; #value.__hold(#probe) }))
             }
             _ => quote!(&(#value)),
         }

@@ -113,6 +113,7 @@ impl Kernels for Emitter<'_> {
 /// An expression for a reference to the runtime's `Compiled`.
 pub fn compiled(graph: &mut Graph, results: &mut [u32], constants: &Constants, runtime: &Runtime) -> TokenStream {
     let (mut bare, mut bare_results) = (graph.nodes.clone(), results.to_vec());
+    let is_ordinary = !bare.iter().any(Node::is_special);
     let (demand, bare_demand) = (isa_plan::prepare(graph, results), isa_plan::count_readers(&mut bare, &bare_results));
     let live = |nodes: &[Node<Span>]| nodes.iter().filter(|node| node.readers > 0).count();
     let option = runtime.at(Span::call_site());
@@ -120,23 +121,29 @@ pub fn compiled(graph: &mut Graph, results: &mut [u32], constants: &Constants, r
     let bare = if live(&bare) == live(&graph.nodes) {
         quote!(#option::None)
     } else {
-        let plan = written(&mut bare, &mut bare_results, bare_demand, &quote!(#option::None), constants, runtime);
+        let plan = written(
+            &mut bare,
+            &mut bare_results,
+            (bare_demand, is_ordinary),
+            &quote!(#option::None),
+            constants,
+            runtime,
+        );
         quote!(#option::Some(#plan))
     };
-    written(&mut graph.nodes, results, demand, &bare, constants, runtime)
+    written(&mut graph.nodes, results, (demand, is_ordinary), &bare, constants, runtime)
 }
 
 /// The same for nodes whose readers have been counted, given the code of its field `bare`.
 fn written(
     nodes: &mut [Node<Span>],
     results: &mut [u32],
-    demand: Demand,
+    (demand, is_ordinary): (Demand, bool),
     bare: &TokenStream,
     constants: &Constants,
     runtime: &Runtime,
 ) -> TokenStream {
     let Demand { slots, values, passes: Passes { symbols, backward, has_forks } } = demand;
-    let is_ordinary = !nodes.iter().any(Node::is_special);
     let (mut numbers, mut labels) = (Vec::new(), Vec::new());
     for node in &*nodes {
         let may_fail = matches!(node.op, Op::Add | Op::Sub | Op::Mul | Op::Unary(_) | Op::Binary(_) | Op::Constant);

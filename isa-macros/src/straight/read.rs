@@ -453,6 +453,11 @@ impl Reader<'_> {
         let codes: Vec<_> = constants.iter().copied().map(Constants::named).collect();
         match &*method.to_string() {
             "powf" => self.power(&quote!(#method), constants[0], constants[1], &codes[1]),
+            "exp2" => {
+                let (runtime, exponent) = (self.floats.runtime.at(Span::call_site()), &codes[0]);
+                let some = quote!(#runtime::core::option::Option::Some);
+                self.constants.define(&quote!(#runtime::Constant::of(#exponent.exp2()).exp2(#some(#exponent)).single()))
+            }
             name if name == "sin_cos" || name.starts_with("is_") => None,
             _ => {
                 let (receiver, rest) = codes.split_first()?;

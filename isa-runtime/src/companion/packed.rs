@@ -1,5 +1,6 @@
 //! Reads a place that may be in a packed struct. Method lookup copies an `f64`, and borrows anything else.
 
+use super::Probe;
 use core::ops::Deref;
 
 /// Asks whether a place is a number.
@@ -20,33 +21,41 @@ impl AsFloat for f64 {
     }
 }
 
-/// Stands in for a reference to a place.
-pub trait Hold {
+/// Stands in for a reference to a place of type `P`.
+pub trait Hold<P: ?Sized> {
     /// What derefs to its value.
-    type Held: Deref;
+    type Held: Deref<Target = P>;
     /// A copy, or else a reference.
-    fn __hold(self) -> Self::Held;
+    fn __hold(self, _: Probe<P>) -> Self::Held;
 }
 
-pub struct Copied(f64);
+pub struct Copied<T>(T);
 
-impl Deref for Copied {
-    type Target = f64;
-    fn deref(&self) -> &f64 {
+impl<T> Deref for Copied<T> {
+    type Target = T;
+    fn deref(&self) -> &T {
         &self.0
     }
 }
 
-impl Hold for f64 {
-    type Held = Copied;
-    fn __hold(self) -> Copied {
+impl Hold<f64> for f64 {
+    type Held = Copied<Self>;
+    fn __hold(self, _: Probe<Self>) -> Copied<Self> {
         Copied(self)
     }
 }
 
-impl<T: ?Sized> Hold for &T {
+impl<T: ?Sized> Hold<T> for &T {
     type Held = Self;
-    fn __hold(self) -> Self {
+    fn __hold(self, _: Probe<T>) -> Self {
         self
+    }
+}
+
+/// Method lookup does not borrow a place that holds a reference.
+impl<'a, T: ?Sized> Hold<&'a T> for &'a T {
+    type Held = Copied<Self>;
+    fn __hold(self, _: Probe<Self>) -> Copied<Self> {
+        Copied(self)
     }
 }

@@ -112,6 +112,11 @@ impl Constant {
         }
     }
 
+    /// The same for `exp2`, which is folded with `pow`.
+    pub fn exp2(self, exponent: Option<f64>) -> Self {
+        self.powf(exponent.map(|_| 2.0), exponent.or(Some(0.0)))
+    }
+
     /// Rounding is monotonic, so an operation is at its extremes where its operands are.
     fn corners(self, other: Self, operation: fn(f64, f64) -> f64) -> Self {
         let first = Self::of(operation(self.here, other.here)).or(operation(self.lo, other.lo));

@@ -25,7 +25,6 @@ pub(crate) struct Tuning {
     /// The domain is a part of a search's, so a function that panics all over it may be fine elsewhere.
     pub(crate) is_part: bool,
     /// A search would like to keep the plan.
-    #[cfg_attr(not(feature = "std"), expect(dead_code, reason = "a search needs `std`"))]
     pub(crate) keeps_plan: bool,
     /// A bit for each axis whose cells are spaced geometrically.
     pub(crate) geometric: u64,

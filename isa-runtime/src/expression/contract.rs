@@ -1,5 +1,4 @@
-//! Constraint propagation, forwards and backwards through the graph, after Benhamou and others, *Revising hull and
-//! box consistency*, 1999.
+//! Constraint propagation, forwards and backwards through the graph. This is the method known as HC4.
 //!
 //! The *points of interest* are those of the box that meet all that has been required. A node's bound holds
 //! at each of them that gets to the node. A node is *required* if they all do, and it is NaN at none. Only such a node
@@ -20,7 +19,7 @@ const REQUIRED: u8 = 1;
 const PENDING: u8 = 2;
 /// Nor have its readers.
 const CHANGED: u8 = 4;
-/// It is required, and no point of interest meets a pole on the way to it.
+/// It is required, and at no point of interest does a pole make it infinite.
 const DEFINED: u8 = 8;
 
 /// Rounds go on while one leaves less than this share of an axis.
@@ -85,7 +84,7 @@ impl<'e> Contractor<'e> {
             (self.bounds[node].within(new).number(), flags | REQUIRED | PENDING | CHANGED);
     }
 
-    /// The same, and only those at which no operation on the way meets a pole.
+    /// The same, and only those at which no pole makes it infinite.
     pub(crate) fn require_defined(&mut self, node: usize, range: Interval) {
         self.require(node, range);
         self.flags[node] |= if self.flags[node] & DEFINED == 0 { DEFINED | PENDING } else { 0 };
@@ -106,13 +105,12 @@ impl<'e> Contractor<'e> {
     #[inline(never)]
     fn avoid_poles(&mut self, index: usize) {
         let Node { op, operands: [a, b, _], .. } = self.expression.nodes[index];
-        if !matches!(op, Op::Select | Op::Assume(_) | Op::Fail | Op::Hull) {
-            for operand in [a as usize, b as usize].into_iter().filter(|&operand| operand != 0) {
-                if !self.bounds[operand].may_be_nan() || self.is_required(operand) {
-                    self.require_defined(operand, Interval::ENTIRE);
-                }
-            }
-        }
+        let keeping_infinity = match op {
+            Op::Add | Op::Sub | Op::Mul => 2,
+            Op::Offset | Op::Reflect | Op::Scale | Op::Shrink | Op::Unary(Kind::Square) | Op::Binary(Binary::Div) => 1,
+            _ => 0,
+        };
+        [a, b][..keeping_infinity].iter().for_each(|&operand| self.require_defined(operand as usize, Interval::ENTIRE));
         let sign = |range: Interval| f64::from(range.lo >= 0.0) - f64::from(range.hi <= 0.0);
         if let Some(divisor) = self.expression.divisor(index) {
             let dividend = if op == Op::Unary(Kind::Recip) { 1.0 } else { sign(self.range(a as usize)) };
@@ -217,7 +215,7 @@ impl<'e> Contractor<'e> {
         match op {
             Op::Offset => self.require(a, inverse::term(z, k.into())),
             Op::Reflect => self.require(a, inverse::term(z, k.into()).negated()),
-            Op::Scale if k.abs() == 1.0 => self.require(a, if k < 0.0 { z.negated() } else { z }),
+            Op::Scale if k == -1.0 => self.require(a, z.negated()),
             Op::Scale => self.require(a, inverse::unscaled(z, k)),
             Op::Shrink => self.require(a, inverse::dividend(z, k.into())),
             Op::Add | Op::Sub | Op::Mul | Op::Binary(Binary::Div) if x.is_empty() || y.is_empty() => {
@@ -233,7 +231,9 @@ impl<'e> Contractor<'e> {
             _ => self.backward_rarely(index, op, [a, b, c], z),
         }
         if c != 0 && matches!(op, Op::Binary(_)) {
-            self.offer(c, self.lender_error(index).map_or(Interval::ENTIRE, |error| z.padded(0.0, error)));
+            // The others have rules of their own.
+            let error = self.lender_error(index).filter(|_| matches!(op, Op::Binary(Binary::Hypot | Binary::Pow)));
+            self.offer(c, error.map_or(Interval::ENTIRE, |error| z.padded(0.0, error)));
         }
     }
 

@@ -67,7 +67,13 @@ pub(crate) fn record<const NODES: usize, const N: usize, const S: usize, R: Rule
 
         slots.refill(results.len(), 0);
         let mut program = match graph.abandoned {
-            None => Ok(Recorded::new(&mut graph.nodes, &mut results, &mut slots, R::SET == RuleSet::Tight)),
+            None => Ok(Recorded::new(
+                &mut graph.nodes,
+                &mut results,
+                &mut slots,
+                R::SET == RuleSet::Tight,
+                domain.tuning.keeps_plan,
+            )),
             Some(cause) => Err(cause),
         };
         let program = program.as_mut().map(|program| program as &mut dyn Program).map_err(|cause| *cause);

@@ -1,4 +1,4 @@
-//! The point of a polyhedron that is nearest to the origin, by the dual method of Goldfarb and Idnani, 1983.
+//! The point of a polyhedron that is nearest to the origin, by the dual method of Goldfarb and Idnani.
 
 use super::matrix::{add_multiple, dot};
 use std::vec::Vec;

@@ -7,8 +7,7 @@
 //! c·z ≥ y·b + (c − Aᵀy)·z ≥ y·b − Σ |c − Aᵀy|
 //! ```
 //!
-//! so that is a bound however inaccurate they are: Neumaier and Shcherbina, *Safe bounds in linear and mixed-integer
-//! linear programming*, 2004.
+//! so that is a bound however inaccurate they are. That is the safe bound of Neumaier and Shcherbina.
 
 use super::vector::{PADDING, add_multiple, greatest, ratio_test};
 use crate::interval::round::EPS;

@@ -12,6 +12,8 @@ pub(crate) struct Recorded<'r> {
     results: &'r [u32],
     slots: &'r mut [Slot],
     demand: Demand,
+    #[cfg_attr(not(feature = "std"), expect(dead_code, reason = "a search needs `std`"))]
+    is_ordinary: bool,
 }
 
 impl Storage for Buffer<'_, Node> {
@@ -41,9 +43,11 @@ impl<'r> Recorded<'r> {
         results: &'r mut [u32],
         slots: &'r mut [Slot],
         is_tight: bool,
+        is_kept: bool,
     ) -> Self {
+        let is_ordinary = is_kept && !nodes.iter().any(Node::is_special);
         let demand = if is_tight { isa_plan::prepare(nodes, results) } else { isa_plan::count_readers(nodes, results) };
-        Self { demand, nodes, results, slots }
+        Self { demand, nodes, results, slots, is_ordinary }
     }
 }
 
@@ -72,7 +76,7 @@ impl Program for Recorded<'_> {
 
     #[cfg(feature = "std")]
     fn is_ordinary(&self) -> bool {
-        !self.nodes.iter().any(Node::is_special)
+        self.is_ordinary
     }
 
     /// Only these operations make the recording look at the domain.

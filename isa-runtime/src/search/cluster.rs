@@ -36,25 +36,43 @@ fn in_order<const N: usize>(a: &[Interval; N], b: &[Interval; N]) -> core::cmp::
 /// Disjoint boxes, one for each root, in order. A root that is found from two sides of a cut is listed once, and one
 /// that cannot be told from another goes to `unresolved`. `is_regular` tells that a box holds at most one.
 pub(super) fn distinct<const N: usize>(
-    mut roots: Vec<Root<N>>,
+    roots: Vec<Root<N>>,
     unresolved: &mut Vec<[Interval; N]>,
     is_regular: impl Fn(&[Interval; N]) -> bool,
 ) -> Vec<[Interval; N]> {
-    roots.sort_by(|a, b| in_order(&a.axes, &b.axes));
-    let (mut kept, mut open) = (Vec::new(), Vec::<Root<N>>::new());
-    for root in roots {
-        open.retain(|other| other.axes[0].hi >= root.axes[0].lo);
-        match open.iter().find(|other| meet(&other.axes, &root.axes)) {
+    let mut roots: Vec<_> = shadows(&roots).into_iter().zip(roots).collect();
+    roots.sort_by(|a, b| a.0.lo.total_cmp(&b.0.lo));
+    let (mut kept, mut open) = (Vec::new(), Vec::<(Interval, Root<N>)>::new());
+    for (shadow, root) in roots {
+        open.retain(|other| other.0.hi >= shadow.lo);
+        match open.iter().map(|other| other.1).find(|other| meet(&other.axes, &root.axes)) {
             None => {
                 kept.push(root.axes);
-                open.push(root);
+                open.push((shadow, root));
             }
             Some(other) if encloses(&other.sole, &root.axes) || encloses(&root.sole, &other.axes) => {}
             Some(other) if is_regular(&hull(&other.axes, &root.axes)) => {}
             Some(_) => unresolved.push(root.axes),
         }
     }
+    kept.sort_by(in_order);
     kept
+}
+
+/// Each root's box as seen along a slanted line, on which roots fall apart even if they share coordinates. The shadows
+/// of boxes that meet overlap.
+fn shadows<const N: usize>(roots: &[Root<N>]) -> Vec<Interval> {
+    let mut shadows = std::vec![Interval::from(0.0); roots.len()];
+    for axis in 0..N {
+        let own = || roots.iter().map(|root| root.axes[axis]);
+        let (span, widest) =
+            (own().fold(Interval::EMPTY, Interval::hull), own().map(Interval::width).fold(0.0, f64::max));
+        let weight = (axis as f64 + 2.0).ln() / (span.width() + 1e9 * widest).clamp(1e-300, 1e300);
+        for (shadow, range) in shadows.iter_mut().zip(own()) {
+            *shadow = shadow.plus(0.0, range.plus(0.0, (-span.middle()).into()).scaled(0.0, weight));
+        }
+    }
+    shadows
 }
 
 /// Merges the boxes that are no farther apart than twice the width of the wider.

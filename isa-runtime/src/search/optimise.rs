@@ -216,6 +216,11 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
             goal.begin();
         }
         let ending = self.drive(&mut goal, budget, misuse);
+        if ending.examined == 0 && misuse.is_none() {
+            let whole = self.part(self.domain.axes);
+            let standing = self.constrain(whole, &mut Sieve::new(whole, 0.0), |_, _| {});
+            goal.undefined = standing.undefined.or_else(|| self.enclose(function, &goal.memo, whole).undefined());
+        }
         let mut parts: Vec<_> = goal.stuck.iter().filter(|part| !goal.is_dead(part)).chain(&ending.live).collect();
         parts.sort_by(|a, b| a.key.total_cmp(&b.key));
         let is_in_doubt = ending.live.iter().any(|part| part.key == f64::NEG_INFINITY);

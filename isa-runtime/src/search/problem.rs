@@ -14,7 +14,10 @@ use std::vec::Vec;
 /// A box is divided at a jump instead of along an axis if there are at most so many to choose from.
 const FEW_JUMPS: usize = 8;
 
+/// The most operands that get a linear programme of their own.
 const MAX_DOUBTFUL: usize = 8;
+/// The dense methods take the cube of the axes.
+const MAX_AXES: usize = 128;
 
 /// The axes that a node depends on.
 #[derive(Clone, Copy, PartialEq)]
@@ -47,6 +50,7 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
         limits: &[Interval],
         axes: [Interval; N],
     ) -> Option<Problem> {
+        (N <= MAX_AXES).then_some(())?;
         let (mut builder, mut all) = (Builder::new(N), limits.to_vec());
         memo.add_to(&mut builder, sign, limits.len(), axes)?;
         for constraint in &self.constraints {

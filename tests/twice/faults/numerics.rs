@@ -318,3 +318,53 @@ mod power_under_another_name {
         }
     }
 }
+
+mod exp2_of_a_constant {
+    use isa_runtime::{Domain, enclose};
+    #[enclose(params(k))]
+    fn straight(x: f64, k: f64) -> f64 {
+        x * k.exp2()
+    }
+    #[enclose(params(k))]
+    fn recorded(x: f64, k: f64) -> f64 {
+        if x < 0.0 { 0.0 } else { x * f64::exp2(k) }
+    }
+
+    #[test]
+    fn may_be_folded_as_a_power() {
+        let (domain, k) = (Domain::new([1.0..=1.0]).unwrap(), std::hint::black_box(1.523f64));
+        for model in [straight_enclose(domain, k), recorded_enclose(domain, k)] {
+            let values = [straight(1.0, 1.523), recorded(1.0, k), std::hint::black_box(2f64).powf(k)];
+            assert!(values.iter().all(|&value| model.range().contains(value)), "{model}");
+        }
+    }
+}
+
+mod a_power_of_the_users_keeps_its_meaning {
+    use isa_runtime::enclose;
+    #[derive(Clone, Copy)]
+    struct Base(f64);
+    impl Base {
+        fn powf<T: Into<f64>>(self, exponent: T) -> f64 {
+            self.0.powf(exponent.into())
+        }
+        fn powi(&self, exponent: i32) -> f64 {
+            self.0.powi(exponent)
+        }
+    }
+    #[allow(dead_code, reason = "it must not be called")]
+    trait Other {
+        fn powi(self, exponent: i32) -> f64;
+    }
+    impl Other for Base {
+        fn powi(self, _: i32) -> f64 {
+            -1.0
+        }
+    }
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let (own, lent) = (Base(2.0), [&Base(2.0)]);
+        if x > 0.3 && x < 0.32 { x * own.powf::<f32>(10.1) + x * lent[0].powi(3) + x * own.0.r#powi(3) } else { 0.0 }
+    }
+    is_enclosed!([0.0..=1.0], [0.3125]);
+}
