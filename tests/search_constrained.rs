@@ -263,6 +263,17 @@ fn no_function_is_called_once_the_time_is_up() {
 }
 
 #[test]
+fn a_polygon_with_many_sides() {
+    #[enclose]
+    fn sides(x: f64, y: f64) -> Vec<f64> {
+        (0..3000).map(f64::from).map(|angle| x * angle.cos() + y * angle.sin()).collect()
+    }
+    let found =
+        search([(-2.0, 2.0); 2]).max_boxes(5).subject_to_all(sides_enclose, vec![..=1.0; 3000]).minimize(total_enclose);
+    assert!(found.value.lo() <= -2f64.sqrt() && found.value.lo() > -2.0, "{found}");
+}
+
+#[test]
 fn progress_rises_and_results_print() {
     #[enclose]
     fn ripples(x: [f64; 3]) -> f64 {

@@ -37,7 +37,7 @@ pub(crate) fn nearest(normals: &[f64], levels: &[f64], n: usize, slack: f64) -> 
     let (mut basis, mut along, mut rest, mut shift) =
         (Basis { n, q: zeros(n * n), r: zeros(n * n) }, zeros(n), zeros(n), zeros(n));
     let normal = |row: usize| &normals[row * n..][..n];
-    for _ in 0..3 * (n + levels.len()) {
+    for _ in 0..8 * n + 32 {
         let shortfalls = levels.iter().enumerate().map(|(row, level)| (row, level - dot(normal(row), &y)));
         let (entering, mut shortfall) = shortfalls.fold((0, 0.0), |most, it| if it.1 > most.1 { it } else { most });
         if shortfall <= slack + 1e-13 * dot(&y, &y).sqrt() {

@@ -132,10 +132,15 @@ impl<'r> Relaxed<'r> {
     }
 
     /// After `solve`, finds how far each of some variables can go either way.
-    pub(crate) fn tighten(&mut self, bounds: &mut Contractor<'_>, axes: impl Iterator<Item = usize>) {
+    pub(crate) fn tighten(
+        &mut self,
+        bounds: &mut Contractor<'_>,
+        axes: impl Iterator<Item = usize>,
+        is_late: &dyn Fn() -> bool,
+    ) {
         let mut open: Vec<_> =
             axes.filter(|&axis| self.rows.scales[axis].1 > 0.0).flat_map(|axis| [(axis, 1.0), (axis, -1.0)]).collect();
-        loop {
+        while !is_late() {
             // An end that a vertex comes near cannot move far, and the nearest of the others takes the fewest steps.
             let room = |&(axis, sign): &(usize, f64)| sign * self.programme.vertex[axis];
             open.retain(|end| room(end) > -0.9);

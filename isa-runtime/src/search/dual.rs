@@ -68,6 +68,7 @@ impl<const N: usize, const S: usize> Inequality<N, S> {
 pub(super) fn lower_bounds<const N: usize, const S: usize>(
     objective: &Side<N, S>,
     inequalities: &[Inequality<N, S>],
+    is_late: impl Fn() -> bool,
 ) -> [[f64; S]; N] {
     let combine = |multipliers: &[f64]| {
         let mut sum = *objective;
@@ -78,10 +79,13 @@ pub(super) fn lower_bounds<const N: usize, const S: usize>(
         sum
     };
     let mut multipliers: Vec<_> = inequalities.iter().map(|_| 0.0).collect();
+    // This sum only guides the choice, so its roundings do not count.
+    let mut running = *objective;
     for _ in 0..if inequalities.len() == 1 { 1 } else { SWEEPS } {
-        for (index, inequality) in inequalities.iter().enumerate() {
-            multipliers[index] = 0.0;
-            multipliers[index] = inequality.best_multiplier(&combine(&multipliers));
+        for (inequality, multiplier) in inequalities.iter().zip(&mut multipliers).take_while(|_| !is_late()) {
+            inequality.add_to(&mut running, -*multiplier);
+            *multiplier = inequality.best_multiplier(&running);
+            inequality.add_to(&mut running, *multiplier);
         }
     }
 

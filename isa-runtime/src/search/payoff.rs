@@ -4,22 +4,23 @@
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 pub(super) struct Payoff {
-    /// One success makes up for so many failures.
+    /// What a success takes off the wait, in boxes, and what a failure adds.
     worth: u32,
+    cost: u32,
     /// The most boxes between two tries.
     longest: u32,
-    failures: AtomicU32,
+    wait: AtomicU32,
     skipped: AtomicU32,
 }
 
 impl Payoff {
-    pub(super) const fn new(worth: u32, longest: u32) -> Self {
-        Self { worth, longest, failures: AtomicU32::new(0), skipped: AtomicU32::new(0) }
+    pub(super) const fn new([worth, cost]: [u32; 2], longest: u32) -> Self {
+        Self { worth, cost, longest, wait: AtomicU32::new(0), skipped: AtomicU32::new(0) }
     }
 
-    /// The wait grows with the failures, from the fourth on.
+    /// A short wait is no wait.
     pub(super) fn is_due(&self) -> bool {
-        let is_due = self.skipped.fetch_add(1, Relaxed) + 3 >= self.failures.load(Relaxed);
+        let is_due = self.skipped.fetch_add(1, Relaxed) + 3 >= self.wait.load(Relaxed);
         if is_due {
             self.skipped.store(0, Relaxed);
         }
@@ -27,8 +28,8 @@ impl Payoff {
     }
 
     pub(super) fn note(&self, has_helped: bool) {
-        let failures = self.failures.load(Relaxed);
-        let failures = if has_helped { failures.saturating_sub(self.worth) } else { failures + 1 };
-        self.failures.store(failures.min(self.longest), Relaxed);
+        let wait = self.wait.load(Relaxed);
+        let wait = if has_helped { wait.saturating_sub(self.worth) } else { wait + self.cost };
+        self.wait.store(wait.min(self.longest), Relaxed);
     }
 }

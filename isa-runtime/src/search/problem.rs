@@ -18,6 +18,8 @@ const FEW_JUMPS: usize = 8;
 const MAX_DOUBTFUL: usize = 8;
 /// The dense methods take the cube of the axes.
 const MAX_AXES: usize = 128;
+/// The gradients take a sweep of the nodes for each output.
+const MAX_SWEEPS: usize = 20_000_000;
 
 /// The axes that a node depends on.
 #[derive(Clone, Copy, PartialEq)]
@@ -57,7 +59,7 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
             constraint.memo.add_to(&mut builder, 1.0, constraint.limits.len(), axes)?;
             all.extend(&constraint.limits);
         }
-        let expression = builder.finish();
+        let expression = Some(builder.finish()).filter(|it| it.nodes.len() * all.len() <= MAX_SWEEPS)?;
         let mut supports: Vec<_> =
             (0..=N).map(|node| node.checked_sub(1).map_or(Support::None, Support::One)).collect();
         for node in &expression.nodes[N + 1..] {

@@ -14,6 +14,8 @@ use std::vec::Vec;
 
 /// So many boxes are spent on clearing an operation that may be undefined, before it is reported.
 const MAX_DOUBTS: usize = 200;
+/// Without a graph, the way to a feasible point starts from the best points of at most so many constraints.
+const MAX_STARTS: usize = 8;
 /// A box is examined again undivided if at most this share of its volume is left. After a linear programme, which
 /// costs more, the second share counts.
 const ENOUGH: [f64; 2] = [0.5, 0.1];
@@ -78,7 +80,8 @@ impl<'r, 's, 'a, const N: usize, const S: usize, R: Rules> Reduction<'r, 's, 'a,
         if let Some(problem) = goal.problem() {
             if is_constrained || goal.relaxation.is_due() {
                 let (before, left) = (this.part.clone(), this.relax(problem));
-                goal.relaxation.note(left.is_none() || volume(&this.part.axes, &before.axes) < 0.1);
+                let has_risen = this.upper - this.part.key < 0.5 * (this.upper - before.key);
+                goal.relaxation.note(left.is_none() || has_risen || volume(&this.part.axes, &before.axes) < 0.25);
                 left?;
             }
             this.hunt(problem)?;
@@ -126,7 +129,7 @@ impl<'r, 's, 'a, const N: usize, const S: usize, R: Rules> Reduction<'r, 's, 'a,
                 if sign * limit < (sign * model.bound().lo).max(sign * model.bound().hi) {
                     inequalities
                         .extend(model.lower_side(sign).map(|side| Inequality { side, constant: -sign * limit }));
-                    if self.graph.is_none() {
+                    if self.graph.is_none() && starts.len() < MAX_STARTS {
                         starts.push(Sieve::new(domain, 0.0).candidate(model, &model.slices(), sign).0);
                     }
                 }
@@ -160,7 +163,7 @@ impl<'r, 's, 'a, const N: usize, const S: usize, R: Rules> Reduction<'r, 's, 'a,
             Some(goal.signed(slices[axis][index])).filter(|it| !it.is_empty()).map(|it| key.max(it.lo))
         });
         if let Some(objective) = (!inequalities.is_empty()).then(|| model.lower_side(goal.sign)).flatten() {
-            let bounds = dual::lower_bounds(&objective, &inequalities);
+            let bounds = dual::lower_bounds(&objective, &inequalities, || search.is_late());
             sieve.update(|axis, index, key| Some(key.max(bounds[axis][index])));
         }
         sieve.update(|_, _, key| (key <= self.upper).then_some(key));
@@ -218,7 +221,7 @@ impl<'r, 's, 'a, const N: usize, const S: usize, R: Rules> Reduction<'r, 's, 'a,
         let scores = relaxed.blame(N, &self.goal.reference);
         if !self.goal.is_close(lower) && self.goal.tightening.is_due() {
             let before = axes_of::<N>(bounds);
-            relaxed.tighten(bounds, (0..N).filter(|&axis| scores[axis] > 0.0));
+            relaxed.tighten(bounds, (0..N).filter(|&axis| scores[axis] > 0.0), &|| self.goal.search.is_late());
             self.goal.tightening.note(volume(&axes_of::<N>(bounds), &before) < 0.5);
         }
         if !self.goal.search.constraints.is_empty() || self.scores.is_none() {

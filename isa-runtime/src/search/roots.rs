@@ -147,7 +147,7 @@ impl<const N: usize, const S: usize, R: Rules> System<'_, '_, N, S, R> {
         bounds.propagate().then_some(())?;
         let mut relaxed = Relaxed::new(relaxation, &bounds, None);
         relaxed.solve(&mut bounds).then_some(())?;
-        relaxed.tighten(&mut bounds, 0..N);
+        relaxed.tighten(&mut bounds, 0..N, &|| self.search.is_late());
         bounds.propagate().then(|| axes_of(&bounds))
     }
 }
@@ -236,8 +236,8 @@ impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'_, N_VARS, N_S
                 .then(|| search.problem(&memo, 1.0, &[0.0.into(); N_VARS], self.domain.axes))
                 .flatten(),
             memo,
-            models: Payoff::new(4, 32),
-            relaxation: Payoff::new(2, 64),
+            models: Payoff::new([4, 1], 32),
+            relaxation: Payoff::new([2, 1], 64),
             unique: Vec::new(),
             unresolved: Vec::new(),
             poles: Vec::new(),

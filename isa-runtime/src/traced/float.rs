@@ -103,9 +103,17 @@ impl Float for Traced {
     tests!(is_nan is_infinite is_finite is_sign_positive is_sign_negative);
     operations! {
         floor() ceil() round() trunc() fract() abs() signum() mul_add(factor, term) recip() sqrt() cbrt()
-        exp() exp2() exp_m1() ln() log(base) log2() log10() ln_1p() to_degrees() to_radians()
+        exp() exp_m1() ln() log(base) log2() log10() ln_1p() to_degrees() to_radians()
         max(other) min(other) clamp(min, max) hypot(other) copysign(sign)
         sin() cos() tan() asin() acos() atan() atan2(x) sinh() cosh() tanh() asinh() acosh() atanh()
+    }
+
+    #[track_caller]
+    fn exp2(self) -> Self {
+        match self.var.constant() {
+            Some(exponent) => Self::constant_power(exponent.exp2(), |own| own.exp2(Some(exponent))),
+            None => Self::apply([self], |[a]| a.exp2(), |tape, [a]| tape.exp2(a)),
+        }
     }
 
     #[track_caller]

@@ -126,3 +126,12 @@ fn the_message_of_a_caught_panic_is_an_escape() {
     });
     assert_eq!(model.checked_range().unwrap_err().operation(), "escape");
 }
+
+#[test]
+fn exp2_of_a_constant_may_be_folded_as_a_power() {
+    let exponent = std::hint::black_box(4.419f64);
+    for power in [num_traits::Float::exp2, nalgebra::ComplexField::exp2] {
+        let range = Domain::new([1.0..=1.0]).unwrap().enclose(|[x]| x * power(Traced::from(exponent))).range();
+        assert!(range.contains(exponent.exp2()) && range.contains(std::hint::black_box(2f64).powf(exponent)));
+    }
+}
