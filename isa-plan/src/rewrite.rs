@@ -36,6 +36,8 @@ pub trait Rewrite {
     fn new_variant(&mut self) -> u32;
     /// Whether this run has compared variables with `==` or `!=`.
     fn has_equality(&self) -> bool;
+    /// Whether this run has made a node of an operation on constants alone.
+    fn has_computed_constant(&mut self) -> &mut bool;
     /// Whether the sum or product of two finite constants is known to be exact.
     fn is_exact(&mut self, op: Op, x: f64, y: f64) -> bool;
 
@@ -96,6 +98,7 @@ pub trait Rewrite {
 
     /// An operation on values, of which `Value::NONE` marks the absent ones.
     fn apply(&mut self, op: Op, constant: f64, operands: [Self::Var; 3]) -> Self::Var {
+        *self.has_computed_constant() |= operands.iter().all(|it| it.as_constant().is_some() || it.index() == 0);
         let operands = operands.map(|operand| self.node(operand));
         self.push(op, constant, operands)
     }
@@ -108,12 +111,18 @@ pub trait Rewrite {
 
     #[inline(always)]
     fn with_constant(&mut self, op: Op, a: Self::Var, constant: f64) -> Self::Var {
+        if a.as_constant().is_some() {
+            *self.has_computed_constant() = true;
+        }
         let a = self.node(a);
         self.push(op, constant, [a, 0, 0])
     }
 
     #[inline(always)]
     fn with_both(&mut self, op: Op, a: Self::Var, b: Self::Var) -> Self::Var {
+        if a.as_constant().is_some() && b.as_constant().is_some() {
+            *self.has_computed_constant() = true;
+        }
         let (a, b) = (self.node(a), self.node(b));
         let (a, b) = if op == Op::Sub || a < b { (a, b) } else { (b, a) };
         self.push(op, 0.0, [a, b, 0])
@@ -275,16 +284,15 @@ pub trait Rewrite {
     fn powf_of_data(&mut self, a: Self::Var, b: Self::Var) -> Self::Var {
         let is_apart = a.as_constant().is_some()
             || matches!(b.as_constant(), Some(2.0 | 0.5 | -1.0))
-            || self.may_be_learnt(a, 4)
-            || self.may_be_learnt(b, 4);
+            || self.may_be_known(a)
+            || self.may_be_known(b);
         self.powf_apart(is_apart, a, b)
     }
 
     /// `powf` with a literal operand. If the other is a constant too, the compiler may fold the call.
     fn powf_of_literal(&mut self, a: Self::Var, b: Self::Var) -> Self::Var {
-        let is_apart = (a.as_constant().is_some() && b.as_constant().is_some())
-            || self.may_be_learnt(a, 4)
-            || self.may_be_learnt(b, 4);
+        let is_apart =
+            (a.as_constant().is_some() && b.as_constant().is_some()) || self.may_be_known(a) || self.may_be_known(b);
         self.powf_apart(is_apart, a, b)
     }
 
@@ -296,7 +304,7 @@ pub trait Rewrite {
 
     #[inline(never)]
     fn any_powi_of_data(&mut self, a: Self::Var, exponent: i32) -> Self::Var {
-        if !matches!(exponent, -1..=1) && (a.as_constant().is_some() || self.may_be_learnt(a, 4)) {
+        if !matches!(exponent, -1..=1) && (a.as_constant().is_some() || self.may_be_known(a)) {
             *self.variant() = self.new_variant();
         }
         let power = self.powi(a, exponent);
@@ -307,12 +315,26 @@ pub trait Rewrite {
     /// So is `exp2`. An operation that has a variant already is no call of `std`'s.
     fn exp2(&mut self, a: Self::Var) -> Self::Var {
         let own = *self.variant();
-        if own == 0 && (a.as_constant().is_some() || self.may_be_learnt(a, 4)) {
+        if own == 0 && (a.as_constant().is_some() || self.may_be_known(a)) {
             *self.variant() = self.new_variant();
         }
         let power = self.atom(Kind::Exp2, a, 0.0);
         *self.variant() = own;
         power
+    }
+
+    /// Whether the compiler may know the value of a node.
+    fn may_be_known(&mut self, value: Self::Var) -> bool {
+        let is_computed = *self.has_computed_constant() && value.as_constant().is_none();
+        self.may_be_learnt(value, 4) || (is_computed && !self.shows_variable(value.index(), &mut 64))
+    }
+
+    /// Whether a variable is found among the first `reach` nodes that a node depends on.
+    fn shows_variable(&self, node: u32, reach: &mut u32) -> bool {
+        let Node { op, operands, .. } = self.nodes()[node as usize];
+        *reach = reach.saturating_sub(1);
+        matches!(op, Op::Input | Op::Import)
+            || operands.into_iter().any(|operand| operand != 0 && *reach > 0 && self.shows_variable(operand, reach))
     }
 
     /// Whether the compiler may find, on some path, that a variable is a constant: from an `==`, or from

@@ -39,6 +39,7 @@ pub struct Graph {
     pub site: Span,
     variant: u32,
     variants: u32,
+    has_computed_constant: bool,
     /// Whether a rewrite has asked what only the runtime can tell.
     pub is_void: bool,
 }
@@ -52,6 +53,7 @@ impl Graph {
             site: Span::call_site(),
             variant: 0,
             variants: 0,
+            has_computed_constant: false,
             is_void: false,
         };
         graph.nodes.push(graph.next_node(Op::Never, 0.0, [0; 3]));
@@ -117,6 +119,10 @@ impl Rewrite for Graph {
 
     fn has_equality(&self) -> bool {
         false
+    }
+
+    fn has_computed_constant(&mut self) -> &mut bool {
+        &mut self.has_computed_constant
     }
 
     fn is_exact(&mut self, _: Op, _: f64, _: f64) -> bool {

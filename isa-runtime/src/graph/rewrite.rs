@@ -34,6 +34,11 @@ impl Rewrite for Graph<'_> {
         &mut self.variant
     }
 
+    fn has_computed_constant(&mut self) -> &mut bool {
+        &mut self.has_computed_constant
+    }
+
+    #[inline]
     fn new_variant(&mut self) -> u32 {
         self.variants = self.variants.wrapping_add(1).max(1);
         self.variants

@@ -219,7 +219,7 @@ impl<'a, const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'a, N_VARS,
     ///
     /// let search = Search::new(Domain::new([1.0..=20.0, 1.0..=50.0])?);
     /// let found = search.subject_to_all(can_enclose, [330.0..=330.0, 3.0..=5.0]).minimize(tin_enclose);
-    /// assert!(found.is_converged() && (found.value.hi() - 268.96).abs() < 0.01);
+    /// assert!(found.is_converged() && (found.value.hi() - 268.99).abs() < 0.01);
     /// # Ok::<(), isa_runtime::DomainError>(())
     /// ```
     pub fn subject_to_all<M: AsRef<[IsModel<N_VARS, N_SPLIT, R>]>>(

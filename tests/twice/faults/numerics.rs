@@ -368,3 +368,19 @@ mod a_power_of_the_users_keeps_its_meaning {
     }
     is_enclosed!([0.0..=1.0], [0.3125]);
 }
+
+mod two_powers_of_a_computed_constant {
+    use isa_runtime::{Domain, enclose};
+    #[enclose]
+    fn f(x: f64, exponent: i32) -> f64 {
+        let values = [0.1, x];
+        let base = values[0] + 1.2;
+        if x < base.powi(30) { 0.0 } else { (x - base.powi(exponent)).sqrt() }
+    }
+
+    #[test]
+    fn need_not_agree() {
+        assert!(f_enclose(Domain::new([2000.0..=3000.0]).unwrap(), 30).checked_range().is_err());
+        assert_eq!(f(2000.0, 30), 0.0);
+    }
+}
