@@ -121,7 +121,7 @@ impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'_, N_VARS, N_S
         let mut goal = Inversion { search, functions: &functions, resolution, memo, limits: &limits, paving };
         let ending = search.drive(&mut goal, &mut budget, misuse);
         goal.paving.boundary.extend(ending.live.iter().map(|part| part.axes));
-        let undefined = search.failures.fatal().or(goal.paving.undefined);
+        let undefined = search.failures.fatal().or(goal.paving.undefined).or(search.doubt_in(&ending.live, &goal.memo));
         Paving { undefined, stop: ending.stop, examined: ending.examined, ..goal.paving }
     }
 }

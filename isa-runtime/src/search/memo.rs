@@ -13,6 +13,7 @@ use crate::interval::Interval;
 use crate::model::{IsModel, Models, evaluate};
 use crate::plan::{Kept, Origin, Replay, at_point};
 use crate::rules::Rules;
+use crate::undefined::Undefined;
 use isa_plan::Slot;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -26,6 +27,7 @@ struct Call<const N: usize> {
     /// If those are simply the last plan's, their slots as `Program::results` gives them.
     results: Option<Vec<Slot>>,
     axes: [Interval; N],
+    undefined: Option<Undefined>,
 }
 
 impl<const N: usize> Call<N> {
@@ -54,6 +56,11 @@ impl<const N: usize> Memo<N> {
 
     fn replayable(&self) -> Option<Replay<'_>> {
         self.single().filter(|replay| replay.0.saves_recording)
+    }
+
+    /// An operation that may be undefined on the first box.
+    pub(super) fn first_doubt(&self) -> Option<Undefined> {
+        self.first.get()?.undefined
     }
 
     /// Whether the count of boxes is a multiple of `period`.
@@ -97,6 +104,7 @@ impl<const N: usize> Memo<N> {
         let value = function(Domain::of(domain.axes, Tuning { keeps_plan: true, ..domain.tuning }));
         let plans = Kept::collect(&domain.axes);
         let origins: Vec<_> = models(&value).iter().map(|model| model.origin(&domain)).collect();
+        let undefined = models(&value).iter().find_map(IsModel::undefined);
         let results = plans.last().filter(|plan| plan.imports.is_empty()).and_then(|plan| {
             let slot = |origin: &Origin| match *origin {
                 Origin::Plan(number, slot) if number == plan.number => Some(slot),
@@ -105,7 +113,7 @@ impl<const N: usize> Memo<N> {
             [Some(plan.results[0])].into_iter().chain(origins.iter().map(slot)).collect()
         });
         if let (Err(later), Some(first)) =
-            (self.first.set(Call { plans, origins, results, axes: domain.axes }), self.single())
+            (self.first.set(Call { plans, origins, results, axes: domain.axes, undefined }), self.single())
         {
             let is_same = later.single().is_some_and(|it| it.1 == first.1 && it.0.has_calls_of(first.0));
             self.has_changed.fetch_or(!is_same, Relaxed);

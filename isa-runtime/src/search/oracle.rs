@@ -1,6 +1,6 @@
 //! Asks the user's functions for models, and keeps of each what a search may rely on.
 
-use super::driver::Budget;
+use super::driver::{Budget, Part};
 use super::memo::Memo;
 use super::sieve::spans_decades;
 use super::{Function, Functions, Search, Stop};
@@ -150,6 +150,13 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
             models.iter_mut().for_each(|model| self.accept(model, &domain));
             models
         })
+    }
+
+    /// What may be undefined in the boxes that a search has not come to: what its function or a constraint showed on the
+    /// whole domain.
+    pub(super) fn doubt_in(&self, live: &[Part<N>], memo: &Memo<N>) -> Option<Undefined> {
+        let mut memos = [memo].into_iter().chain(self.constraints.iter().map(|it| &*it.memo));
+        memos.find_map(Memo::first_doubt).filter(|_| !live.is_empty())
     }
 
     /// Calls a function on the whole domain, to see that it has `count` results. One that gives up, or that panics

@@ -177,7 +177,13 @@ impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'_, N_VARS, N_S
             found: Finding::default(),
             patience: Patience::NEW,
         };
-        let mut stop = search.drive(&mut claim, &mut budget, search.misuse(&[limits])).stop;
+        let misuse = search.misuse(&[limits]);
+        let ending = search.drive(&mut claim, &mut budget, misuse);
+        if ending.examined == 0 && misuse.is_none() {
+            let _ = search.enclose(&function, &claim.memo, search.part(self.domain.axes));
+            claim.found.undefined = search.doubt_in(&ending.live, &claim.memo);
+        }
+        let mut stop = ending.stop;
         let (mut verdict, mut witness) = match claim.found.counterexample {
             Some(point) => (Verdict::Refuted(point), Some(point)),
             None if stop == Stop::Converged => (Verdict::Proved, None),

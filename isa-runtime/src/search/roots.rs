@@ -244,14 +244,14 @@ impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'_, N_VARS, N_S
             undefined: None,
         };
         let ending = search.drive(&mut goal, &mut budget, misuse);
-        let System { problem, unique, mut unresolved, poles, undefined, .. } = goal;
+        let System { problem, unique, mut unresolved, poles, undefined, memo, .. } = goal;
         unresolved.extend(ending.live.iter().map(|part| part.axes));
         let unique = distinct(unique, &mut unresolved, |hull| problem.as_ref().is_some_and(|it| is_regular(it, hull)));
         Roots {
             unique,
             unresolved: clusters(unresolved),
             poles: clusters(poles),
-            undefined: search.failures.fatal().or(undefined),
+            undefined: search.failures.fatal().or(undefined).or(search.doubt_in(&ending.live, &memo)),
             stop: ending.stop,
             examined: ending.examined,
         }
