@@ -21,6 +21,20 @@ pub fn is_power_of_two(factor: f64) -> bool {
     factor.to_bits().trailing_zeros() >= 52
 }
 
+/// Whether the compiler may find an operation's value, on some path, without those of its variables.
+#[inline(always)]
+fn may_drop_variables(op: Op) -> bool {
+    matches!(
+        op,
+        Op::Select
+            | Op::Compare(_)
+            | Op::IsNan
+            | Op::Not
+            | Op::Unary(Kind::Min | Kind::Max | Kind::AtLeast | Kind::AtMost)
+            | Op::Binary(Binary::Min | Binary::Max | Binary::CopySign | Binary::Pow)
+    )
+}
+
 /// A graph under construction. It supplies the storage, and gets the rewrites.
 pub trait Rewrite {
     type Var: Value;
@@ -36,8 +50,10 @@ pub trait Rewrite {
     fn new_variant(&mut self) -> u32;
     /// Whether this run has compared variables with `==` or `!=`.
     fn has_equality(&self) -> bool;
-    /// Whether this run has made a node of an operation on constants alone.
-    fn has_computed_constant(&mut self) -> &mut bool;
+    /// Whether this run has made a node that has only constant operands, or that `may_drop_variables`.
+    fn has_knowable(&mut self) -> &mut bool;
+    /// Whether a value whose sign is about to be read may be a NaN, whose sign has perhaps been read before.
+    fn may_be_nan(&mut self, value: Self::Var) -> bool;
     /// Whether the sum or product of two finite constants is known to be exact.
     fn is_exact(&mut self, op: Op, x: f64, y: f64) -> bool;
 
@@ -98,7 +114,8 @@ pub trait Rewrite {
 
     /// An operation on values, of which `Value::NONE` marks the absent ones.
     fn apply(&mut self, op: Op, constant: f64, operands: [Self::Var; 3]) -> Self::Var {
-        *self.has_computed_constant() |= operands.iter().all(|it| it.as_constant().is_some() || it.index() == 0);
+        *self.has_knowable() |=
+            may_drop_variables(op) || operands.iter().all(|it| it.as_constant().is_some() || it.index() == 0);
         let operands = operands.map(|operand| self.node(operand));
         self.push(op, constant, operands)
     }
@@ -111,8 +128,8 @@ pub trait Rewrite {
 
     #[inline(always)]
     fn with_constant(&mut self, op: Op, a: Self::Var, constant: f64) -> Self::Var {
-        if a.as_constant().is_some() {
-            *self.has_computed_constant() = true;
+        if a.as_constant().is_some() || may_drop_variables(op) {
+            *self.has_knowable() = true;
         }
         let a = self.node(a);
         self.push(op, constant, [a, 0, 0])
@@ -121,7 +138,7 @@ pub trait Rewrite {
     #[inline(always)]
     fn with_both(&mut self, op: Op, a: Self::Var, b: Self::Var) -> Self::Var {
         if a.as_constant().is_some() && b.as_constant().is_some() {
-            *self.has_computed_constant() = true;
+            *self.has_knowable() = true;
         }
         let (a, b) = (self.node(a), self.node(b));
         let (a, b) = if op == Op::Sub || a < b { (a, b) } else { (b, a) };
@@ -299,12 +316,15 @@ pub trait Rewrite {
     /// The same for `powi`, which is folded with `pow`.
     #[inline(always)]
     fn powi_of_data(&mut self, a: Self::Var, exponent: i32) -> Self::Var {
-        if exponent == 2 { self.atom(Kind::Square, a, 0.0) } else { self.any_powi_of_data(a, exponent) }
+        match exponent == 2 && a.as_constant().is_none() && !self.may_be_known(a) {
+            true => self.atom(Kind::Square, a, 0.0),
+            false => self.any_powi_of_data(a, exponent),
+        }
     }
 
     #[inline(never)]
     fn any_powi_of_data(&mut self, a: Self::Var, exponent: i32) -> Self::Var {
-        if !matches!(exponent, -1..=1) && (a.as_constant().is_some() || self.may_be_known(a)) {
+        if !matches!(exponent, 0 | 1) && (a.as_constant().is_some() || self.may_be_known(a)) {
             *self.variant() = self.new_variant();
         }
         let power = self.powi(a, exponent);
@@ -323,31 +343,24 @@ pub trait Rewrite {
         power
     }
 
-    /// Whether the compiler may know the value of a node.
+    /// Whether the compiler may know the value of a node, on some path. It is taken to, unless it is shown not to.
+    #[inline(always)]
     fn may_be_known(&mut self, value: Self::Var) -> bool {
-        let is_computed = *self.has_computed_constant() && value.as_constant().is_none();
-        self.may_be_learnt(value, 4) || (is_computed && !self.shows_variable(value.index(), &mut 64))
+        let is_node = value.as_constant().is_none();
+        is_node && (self.has_equality() || (*self.has_knowable() && !self.shows_variable(value.index(), &mut 64)))
     }
 
-    /// Whether a variable is found among the first `reach` nodes that a node depends on.
+    /// Whether a variable reaches a node through nothing that `may_drop_variables`, within `reach` nodes.
     fn shows_variable(&self, node: u32, reach: &mut u32) -> bool {
         let Node { op, operands, .. } = self.nodes()[node as usize];
         *reach = reach.saturating_sub(1);
-        matches!(op, Op::Input | Op::Import)
-            || operands.into_iter().any(|operand| operand != 0 && *reach > 0 && self.shows_variable(operand, reach))
-    }
-
-    /// Whether the compiler may find, on some path, that a variable is a constant: from an `==`, or from
-    /// a choice with a constant in it that is at most `depth` operations back.
-    fn may_be_learnt(&self, value: Self::Var, depth: u32) -> bool {
-        let Some(node) = self.nodes().get(value.index() as usize) else { return false };
-        let is_choice = node.op == Op::Select
-            || matches!(
-                node.operation,
-                Operation::Min | Operation::Max | Operation::Clamp | Operation::Signum | Operation::CopySign
-            );
-        let is_below = |&operand: &u32| operand != 0 && self.may_be_learnt(Self::Var::at(operand), depth - 1);
-        self.has_equality() || is_choice || (depth > 0 && node.operands.iter().any(is_below))
+        // An assumption's second operand, and any third one, has no part in the value.
+        let sources = &operands[..if matches!(op, Op::Assume(_)) { 1 } else { 2 }];
+        match op {
+            Op::Input | Op::Import => true,
+            _ if may_drop_variables(op) => false,
+            _ => sources.iter().any(|&operand| operand != 0 && *reach > 0 && self.shows_variable(operand, reach)),
+        }
     }
 
     fn powf_apart(&mut self, is_apart: bool, a: Self::Var, b: Self::Var) -> Self::Var {
@@ -403,8 +416,14 @@ pub trait Rewrite {
     }
 
     fn copysign(&mut self, a: Self::Var, sign: Self::Var) -> Self::Var {
-        let (size, unit) =
-            (self.atom(Kind::Abs, a, 0.0), self.binary(Binary::CopySign, Self::Var::of(1.0), sign, Self::Var::NONE));
+        let size = self.atom(Kind::Abs, a, 0.0);
+        // Two values that share a node, such as `x * y` and `y * x`, may be NaNs of opposite signs.
+        let own = *self.variant();
+        if self.may_be_nan(sign) {
+            *self.variant() = self.new_variant();
+        }
+        let unit = self.binary(Binary::CopySign, Self::Var::of(1.0), sign, Self::Var::NONE);
+        *self.variant() = own;
         if a.as_constant() == Some(1.0) {
             return unit;
         }

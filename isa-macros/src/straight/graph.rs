@@ -39,7 +39,8 @@ pub struct Graph {
     pub site: Span,
     variant: u32,
     variants: u32,
-    has_computed_constant: bool,
+    has_knowable: bool,
+    has_read_sign: bool,
     /// Whether a rewrite has asked what only the runtime can tell.
     pub is_void: bool,
 }
@@ -53,7 +54,8 @@ impl Graph {
             site: Span::call_site(),
             variant: 0,
             variants: 0,
-            has_computed_constant: false,
+            has_knowable: false,
+            has_read_sign: false,
             is_void: false,
         };
         graph.nodes.push(graph.next_node(Op::Never, 0.0, [0; 3]));
@@ -121,8 +123,14 @@ impl Rewrite for Graph {
         false
     }
 
-    fn has_computed_constant(&mut self) -> &mut bool {
-        &mut self.has_computed_constant
+    fn has_knowable(&mut self) -> &mut bool {
+        &mut self.has_knowable
+    }
+
+    /// Only the domain can tell, so a function that reads two signs is left to be recorded.
+    fn may_be_nan(&mut self, _: Var) -> bool {
+        self.is_void |= std::mem::replace(&mut self.has_read_sign, true);
+        false
     }
 
     fn is_exact(&mut self, _: Op, _: f64, _: f64) -> bool {

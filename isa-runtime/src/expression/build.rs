@@ -126,13 +126,14 @@ impl Builder {
 
 impl Reader<'_> {
     /// Two functions that carry out one of IEEE 754's operations or call one of `std`'s functions get the same value.
-    /// That is not so for powers, which the compiler rewrites, or for the sign of a zero from `min`, `max` or `fract`.
+    /// That is not so for powers, which the compiler rewrites, or for the sign of a NaN, or of a zero from `min`,
+    /// `max` or `fract`.
     fn node(&mut self, op: Op, constant: f64, [mut a, mut b, c]: [u32; 3]) -> u32 {
         let may_differ = matches!(
             op,
             Op::Between
                 | Op::Unary(Kind::Powi | Kind::Monomial | Kind::Powf | Kind::Min | Kind::Max)
-                | Op::Binary(Binary::Pow | Binary::Min | Binary::Max | Binary::Rem)
+                | Op::Binary(Binary::Pow | Binary::Min | Binary::Max | Binary::Rem | Binary::CopySign)
         );
         if matches!(op, Op::Add | Op::Mul) && b < a {
             (a, b) = (b, a);

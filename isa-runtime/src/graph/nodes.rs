@@ -100,7 +100,7 @@ pub(crate) struct Graph<'a> {
     pub(crate) variant: u32,
     /// The variants that this run has used.
     pub(super) variants: u32,
-    pub(super) has_computed_constant: bool,
+    pub(super) has_knowable: bool,
     /// Whether this run has compared variables with `==` or `!=`.
     pub(super) has_equality: bool,
     has_assumptions: bool,
@@ -146,7 +146,7 @@ impl<'a> Graph<'a> {
             caller: None,
             variant: 0,
             variants: 0,
-            has_computed_constant: false,
+            has_knowable: false,
             has_equality: false,
             has_assumptions: false,
             charged: 0,
@@ -189,7 +189,7 @@ impl<'a> Graph<'a> {
         self.leave(0);
         self.paths.begin_run();
         self.has_equality = false;
-        self.has_computed_constant = false;
+        self.has_knowable = false;
         (self.scope, self.returns, self.variants, self.budget.calls) = (Scope::default(), 0, 0, 0);
         #[cfg(feature = "num-traits")]
         self.caller.take();

@@ -34,8 +34,8 @@ impl Rewrite for Graph<'_> {
         &mut self.variant
     }
 
-    fn has_computed_constant(&mut self) -> &mut bool {
-        &mut self.has_computed_constant
+    fn has_knowable(&mut self) -> &mut bool {
+        &mut self.has_knowable
     }
 
     #[inline]
@@ -46,6 +46,10 @@ impl Rewrite for Graph<'_> {
 
     fn has_equality(&self) -> bool {
         self.has_equality
+    }
+
+    fn may_be_nan(&mut self, value: Var) -> bool {
+        self.bound(value).may_be_nan()
     }
 
     fn is_exact(&mut self, op: Op, x: f64, y: f64) -> bool {

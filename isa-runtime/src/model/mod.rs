@@ -126,7 +126,13 @@ impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> IsModel<N_VARS, N_SPLI
     /// A cell's lines, over a range of t.
     fn lines(&self, axis: usize, index: usize, t: Interval) -> Interval {
         let [lo, hi, lower_slope, upper_slope, ..] = self.rows[axis].each_ref().map(|quantity| quantity[index]);
-        Interval::or_empty((t * lower_slope + lo).lo, (t * upper_slope + hi).hi)
+        let (lower, upper) = ((t * lower_slope + lo).lo, (t * upper_slope + hi).hi);
+        // Only the sum of all the rows is claimed, so finite lines that cross do not rule the point out.
+        if upper < lower && (lower - upper).is_finite() {
+            Interval::of(upper, lower)
+        } else {
+            Interval::or_empty(lower, upper)
+        }
     }
 
     fn stored_slice(&self, axis: usize, index: usize) -> Interval {

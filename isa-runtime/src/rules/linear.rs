@@ -3,7 +3,8 @@
 
 use super::term::Operand;
 use super::{Algebra, RuleSet, Term};
-use crate::interval::{Interval, round::EPS};
+use crate::interval::Interval;
+use crate::interval::round::{EPS, TINY};
 use crate::lanes::{Cells, Lanes, greater};
 use crate::row::{Band, FLOOR, Grid, Lines, Row, State, TAME, Value};
 use crate::rules::Mode;
@@ -165,7 +166,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
         let (mut least_pad, mut overlaps, mut size) = (pad, false, FLOOR);
         for row in sum.rows() {
             let span = row.span.get();
-            let own = if span.is_empty() { pad } else { greater(least_pad, 2.0 * EPS * span.magnitude()) };
+            let own = if span.is_empty() { pad } else { greater(least_pad, 2.0 * EPS * span.magnitude() + TINY) };
             // Cells without slopes keep their order under rounding.
             if M::IS_TIGHT || least_pad > 0.0 {
                 for block in M::blocks(row) {

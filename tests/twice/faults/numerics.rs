@@ -384,3 +384,63 @@ mod two_powers_of_a_computed_constant {
         assert_eq!(f(2000.0, 30), 0.0);
     }
 }
+
+mod two_powers_of_a_value_that_the_compiler_may_know {
+    use isa_runtime::{Domain, enclose};
+    macro_rules! bases {
+        ($($name:ident $exponent:tt |$x:ident, $y:ident| $base:block)*) => {$(
+            #[test]
+            fn $name() {
+                #[enclose]
+                fn f($x: f64, $y: f64, exponent: i32) -> f64 {
+                    let base: f64 = $base;
+                    if $x < base.powi($exponent) { 0.0 } else { ($x - base.powi(exponent)).sqrt() }
+                }
+                let model = f_enclose(Domain::new([0.0..=3000.0, -2.0..=2.0]).unwrap(), $exponent);
+                assert!(model.checked_range().is_err() && model.range().contains(f(3000.0, 1.0, $exponent)));
+            }
+        )*};
+    }
+    bases! {
+        after_a_comparison 30 |x, _y| { let base = [0.1, x][0] + 1.2; if x < base { return 0.0; } base }
+        squares 2 |x, _y| { [2.759, x][0] }
+        reciprocals { -1 } |x, _y| { [8.379, x][0] }
+        an_indicator 30 |x, y| { (if y > 0.0 { 1.0 } else { 0.0 }) + 0.3 }
+        far_from_a_branch 30 |x, y| { let s: f64 = if y > 0.0 { 0.1 } else { 0.05 }; s.mul_add(2.0, 0.1).mul_add(2.0, 0.7) }
+        a_zeroth_power 30 |x, _y| { 1.3 * x.powi(0) }
+    }
+}
+
+mod two_nans_of_one_node_may_differ_in_sign {
+    use isa_runtime::enclose;
+    #[enclose]
+    pub fn f(x: f64) -> f64 {
+        let root = x.sqrt();
+        let negated = -root;
+        if (negated * root).is_sign_negative() { 1.0 } else { 1f64.copysign(root * negated) }
+    }
+
+    #[test]
+    fn so_both_are_allowed() {
+        let range = f_enclose(isa_runtime::Domain::new([-1.0..=1.0]).unwrap()).range();
+        assert!(range.contains(-1.0) && range.contains(f(-0.5)));
+    }
+}
+
+mod a_subnormal_row {
+    use isa_runtime::{Domain, enclose};
+    #[enclose(params(time))]
+    fn f(y: f64, z: f64, time: f64) -> f64 {
+        y + z * y * (-time).exp()
+    }
+
+    #[test]
+    fn holds_its_points() {
+        for time in [740.5, 740.9, 742.1] {
+            let model = f_enclose(Domain::new([1.0..=2.0, 1.0..=2.0]).unwrap(), time);
+            for z in (16..=32).map(|cell| f64::from(cell) / 16.0) {
+                assert!(model.at([1.0, z]).unwrap().contains(f(1.0, z, time)));
+            }
+        }
+    }
+}
