@@ -150,3 +150,36 @@ fn a_stopped_search_reports_a_doubt_in_the_boxes_that_are_left() {
     let idle = brief.max_boxes(0);
     assert!(idle.roots(roots).undefined.is_some() && idle.prove(root_enclose, ..).undefined.is_some());
 }
+
+#[test]
+fn a_product_with_exponentially_many_factors_is_relaxed() {
+    #[enclose]
+    fn decay(mut x: f64) -> f64 {
+        for _ in 0..70 {
+            x *= x.powf(-0.01);
+        }
+        x
+    }
+    let most = line(1.0, 2.0).subject_to(decay_enclose, ..=1.2).maximize(same_enclose);
+    assert!(most.is_converged() && (decay(most.value.lo()) - 1.2).abs() < 1e-5, "{most}");
+}
+
+#[test]
+fn a_pole_does_not_hide_a_wrong_number_of_limits() {
+    let both = |part| [1.0 / same_enclose(part), same_enclose(part)];
+    assert_eq!(line(-1.0, 1.0).invert(both, [..=1.0]).stop, Stop::InvalidLimits);
+}
+
+#[test]
+fn a_search_with_no_time_blames_no_operation() {
+    let least = line(0.0, 1.0).max_time(std::time::Duration::ZERO).minimize(same_enclose);
+    assert_eq!((least.stop, least.undefined), (Stop::TimeBudget, None));
+}
+
+#[test]
+fn roots_name_a_constraint_that_may_be_undefined() {
+    let search = line(-1.0, 1.0).subject_to(|part| same_enclose(part).sqrt(), ..=1.0);
+    let roots = search.roots(|part| [same_enclose(part).powi(2)]);
+    assert!(roots.unresolved.iter().any(|axes| axes[0].contains(0.0)));
+    assert!(roots.undefined.is_some() || roots.unresolved.iter().all(|axes| axes[0].lo() >= 0.0), "{roots}");
+}

@@ -37,5 +37,5 @@ operations! {
     Branch "if" Constant "NaN" Assert "assert!" Panic "panic!"
     MixedDomains "mixed domains" SideEffect "side effect" Depth "recursion" Capacity "capacity"
     Work "work" Unrepeatable "hidden state" Mismatch "mismatch" Callee "call" Length "length"
-    NoValue "no value" Escape "escape" Bits "bits" Order "order"
+    NoValue "no value" Escape "escape" Bits "bits" Order "order" Flow "flow" NoGraph "rates"
 }

@@ -79,6 +79,8 @@ mod elementary;
 mod engine;
 #[cfg(feature = "std")]
 mod expression;
+#[cfg(feature = "std")]
+mod flow;
 mod graph;
 mod interval;
 mod lanes;
@@ -104,6 +106,8 @@ mod undefined;
 pub mod __private;
 
 pub use domain::{Axis, Domain, DomainError};
+#[cfg(feature = "std")]
+pub use flow::{Flow, FlowCause, FlowStep, FlowStop, Flowpipe};
 pub use interval::{Interval, IntervalError};
 /// Its float arguments are the variables, in order: `f64`s, arrays and tuples of them, and at most
 /// one slice. Other arguments follow the domain unchanged, a `&mut` float argument becomes a `&mut`

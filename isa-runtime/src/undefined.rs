@@ -21,6 +21,12 @@ impl Undefined {
         Self { operation, site: Location::caller() }
     }
 
+    /// Whether it shows that a companion does not follow its function, which voids its other models.
+    #[cfg(feature = "std")]
+    pub(crate) fn is_discrediting(self) -> bool {
+        matches!(self.operation, Operation::Mismatch | Operation::Callee | Operation::Unrepeatable)
+    }
+
     /// The operation, such as `"ln"`, `"/"` or `"assert!"`.
     #[must_use]
     pub const fn operation(&self) -> &'static str {
@@ -62,6 +68,8 @@ impl fmt::Display for Undefined {
                 "a value that depends on the variables is used as a plain number, as text, or outside its call",
             ),
             Operation::Order => f.write_str("one side of a compound assignment may jump, or change what the other reads; evaluate the right side in a `let` first"),
+            Operation::Flow => f.write_str("the flow stopped before this time; its `stop` says why"),
+            Operation::NoGraph => f.write_str("a flow's rates have over 50,000 operations, or are not made of companions' models on the box that they are given"),
             Operation::Bits => f.write_str("`total_cmp` may meet a NaN"),
             Operation::Length => f.write_str("the number of results, or a part of them that is no float, depends on the variables; or an output changes its length"),
             Operation::Capacity => f.write_str("the function is too long to enclose without the `std` feature"),

@@ -57,6 +57,22 @@ impl Interval {
         Self::of(sqrt_both(unit, self.lo).0, sqrt_both(unit, self.hi).1)
     }
 
+    /// A point near the middle, and a distance from it that holds the whole interval.
+    #[cfg(feature = "std")]
+    pub(crate) fn centre_and_radius(self) -> (f64, f64) {
+        if self.is_empty() || self.is_unbounded() {
+            return (0.0, f64::INFINITY);
+        }
+        let centre = self.middle();
+        (centre, greater(add_up(0.0, self.hi, -centre), add_up(0.0, centre, -self.lo)))
+    }
+
+    /// Moves each end outwards by at least `distance`.
+    #[cfg(feature = "std")]
+    pub(crate) fn widened(self, distance: f64) -> Self {
+        self.plus(0.0, Self::of(-distance, distance))
+    }
+
     /// Widens each end by `relative` times its magnitude, and by `absolute`. The extra `EPS` pays
     /// for the two roundings here. An end that overflowed stands for a number beyond `f64::MAX`.
     #[inline(always)]

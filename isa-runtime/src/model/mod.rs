@@ -2,6 +2,8 @@
 
 mod arithmetic;
 mod arrangement;
+#[cfg(feature = "std")]
+mod assemble;
 mod evaluate;
 #[cfg(feature = "std")]
 mod reading;
@@ -9,6 +11,8 @@ mod record;
 
 pub use arithmetic::Operand;
 pub use arrangement::{Models, Results};
+#[cfg(feature = "std")]
+pub(crate) use assemble::Cell;
 pub(crate) use evaluate::evaluate;
 pub(crate) use record::record;
 

@@ -9,6 +9,8 @@ mod relax;
 mod symbols;
 mod trace;
 
+pub(crate) use relation::curved;
+
 use crate::bound::{Bound, Op};
 use crate::buffer::Memory;
 use crate::interval::Interval;

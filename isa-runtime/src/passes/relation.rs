@@ -80,7 +80,7 @@ impl<'r> Relation<'r> {
 
 /// An atom on an operand's bound, if its description holds there and its values are tame.
 #[inline(always)]
-pub(super) fn curved(atom: Unary, operand: Bound) -> Option<super::relax::Curved> {
+pub(crate) fn curved(atom: Unary, operand: Bound) -> Option<super::relax::Curved> {
     use crate::bound::Course;
     let (bound, argument) = match operand.survey(0.0, atom, 0) {
         (bound, Course::Curved(argument)) => (bound, argument),

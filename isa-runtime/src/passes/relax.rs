@@ -7,7 +7,7 @@ use crate::row::FLOOR;
 
 /// An atom g on an interval in its domain, and an enclosure of its values. Both are tame.
 #[derive(Clone, Copy)]
-pub(super) struct Curved {
+pub(crate) struct Curved {
     pub(super) atom: Unary,
     pub(super) argument: Interval,
     pub(super) image: Interval,
@@ -30,7 +30,7 @@ impl Curved {
 
     /// A slope for two parallel lines: the chord's, or the tangent's where rounding would spoil that.
     #[inline(always)]
-    pub(super) fn slope(&self) -> f64 {
+    pub(crate) fn slope(&self) -> f64 {
         let Interval { lo, hi } = self.argument;
         let (start, end) = match self.atom.kind {
             kind if kind.has_steps() => return 1.0,
@@ -95,7 +95,7 @@ impl Curved {
 
     /// Holds g(v) − k v, for the exact and the computed g. `k` is finite, and 1 for an atom with steps.
     #[inline(always)]
-    pub(super) fn offset<V: Lanes>(&self, unit: V, k: f64) -> Interval {
+    pub(crate) fn offset<V: Lanes>(&self, unit: V, k: f64) -> Interval {
         let Self { atom, argument, image } = *self;
         let at = |v: f64| Interval::from(atom.value(v) - k * v);
         let through = |v: f64| at(argument.lo).hull(at(argument.hi)).hull(at(v.clamp(argument.lo, argument.hi)));

@@ -59,7 +59,7 @@ impl Relaxation {
                     let has_power = all.has_power || own.has_power || power != 1.0;
                     Some(Product {
                         sign: all.sign * own.sign.powf(power),
-                        factors: all.factors + own.factors,
+                        factors: all.factors.saturating_add(own.factors),
                         has_power,
                     })
                 },
@@ -67,7 +67,7 @@ impl Relaxation {
         }
         let mut logarithms = std::vec![0; nodes.len()];
         for (index, product) in products.iter().enumerate().filter(|&(index, _)| is_whole[index]) {
-            if product.is_some_and(|it| it.factors + usize::from(it.has_power) > 2 && it.factors <= 16)
+            if product.is_some_and(|it| it.factors <= 16 && it.factors + usize::from(it.has_power) > 2)
                 && self.columns.len() + 16 <= MAX_COLUMNS
                 && let Some(item) = self.logarithm(nodes, index, &products, &mut logarithms, 0)
             {

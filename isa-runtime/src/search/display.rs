@@ -8,7 +8,7 @@ use core::fmt::{self, Display, Formatter};
 /// The most boxes of one list that are printed.
 const MAX_LINES: usize = 20;
 
-fn tuple(f: &mut Formatter<'_>, items: &[impl Display]) -> fmt::Result {
+pub(crate) fn write_tuple(f: &mut Formatter<'_>, items: &[impl Display]) -> fmt::Result {
     for (index, item) in items.iter().enumerate() {
         f.write_str(if index == 0 { "(" } else { ", " })?;
         item.fmt(f)?;
@@ -26,7 +26,7 @@ impl<const N_VARS: usize> Display for Optimum<N_VARS> {
         if self.value.is_empty() { f.write_str("no value") } else { self.value.fmt(f) }?;
         if let Some(point) = &self.witness {
             f.write_str(" at ")?;
-            tuple(f, point)?;
+            write_tuple(f, point)?;
         }
         ending(f, self.stop, self.examined, self.undefined)
     }
@@ -44,7 +44,7 @@ impl<const N_VARS: usize> Display for Proof<N_VARS> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match &self.verdict {
             Verdict::Proved => f.write_str("proved"),
-            Verdict::Refuted(point) => f.write_str("refuted at ").and_then(|()| tuple(f, point)),
+            Verdict::Refuted(point) => f.write_str("refuted at ").and_then(|()| write_tuple(f, point)),
             Verdict::Undecided => f.write_str("undecided"),
         }?;
         ending(f, self.stop, self.examined, self.undefined)
@@ -56,7 +56,7 @@ impl<const N_VARS: usize> Display for Paving<N_VARS> {
         write!(f, "{} inside and {} on the boundary", self.inside.len(), self.boundary.len())?;
         if !(self.inside.is_empty() && self.boundary.is_empty()) {
             f.write_str(", within ")?;
-            tuple(f, &self.hull())?;
+            write_tuple(f, &self.hull())?;
         }
         ending(f, self.stop, self.examined, self.undefined)
     }
@@ -72,7 +72,7 @@ impl<const N_VARS: usize> Display for Roots<N_VARS> {
         for (name, boxes) in lists {
             for axes in boxes.iter().take(MAX_LINES) {
                 write!(f, "\n  {name} in ")?;
-                tuple(f, axes)?;
+                write_tuple(f, axes)?;
             }
             if boxes.len() > MAX_LINES {
                 write!(f, "\n  and {} more", boxes.len() - MAX_LINES)?;

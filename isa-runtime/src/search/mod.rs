@@ -29,6 +29,7 @@ mod team;
 mod witness;
 
 pub use constraint::Limits;
+pub(crate) use display::write_tuple;
 pub use outcome::{Extent, Optimum, Paving, Proof, Roots, Stop, Verdict};
 pub use progress::Progress;
 
@@ -43,7 +44,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 use std::vec::Vec;
 
-type Callback<'a> = Arc<Mutex<dyn FnMut(&Progress) -> ControlFlow<()> + Send + 'a>>;
+pub(crate) type Callback<'a> = Arc<Mutex<dyn FnMut(&Progress) -> ControlFlow<()> + Send + 'a>>;
 
 /// Answers to a tolerance: minima, maxima, ranges, proofs, feasible sets and roots.
 ///

@@ -216,7 +216,7 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
             goal.begin();
         }
         let ending = self.drive(&mut goal, budget, misuse);
-        if ending.examined == 0 && misuse.is_none() {
+        if ending.examined == 0 && misuse.is_none() && !self.is_late() {
             let whole = self.part(self.domain.axes);
             let standing = self.constrain(whole, &mut Sieve::new(whole, 0.0), |_, _| {});
             goal.undefined = standing.undefined.or_else(|| self.enclose(function, &goal.memo, whole).undefined());

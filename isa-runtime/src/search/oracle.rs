@@ -35,7 +35,7 @@ impl Failures {
 
     /// Whether a companion has shown that it does not follow its function, which voids its other models.
     pub(super) fn is_discredited(&self) -> bool {
-        self.fatal().is_some_and(|cause| cause.operation != Operation::Work)
+        self.fatal().is_some_and(Undefined::is_discrediting)
     }
 
     /// Whether a call has been left out since this was last asked.
@@ -46,8 +46,7 @@ impl Failures {
     fn note(&self, undefined: Undefined) {
         let is_fatal = match undefined.operation {
             Operation::Work => self.exhausted.fetch_add(1, Ordering::Relaxed) + 1 >= MAX_EXHAUSTED,
-            Operation::Mismatch | Operation::Callee | Operation::Unrepeatable => true,
-            _ => false,
+            _ => undefined.is_discrediting(),
         };
         if is_fatal {
             self.fatal.get_or_init(|| undefined);
@@ -166,6 +165,6 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
         let is_unknown = |it: &IsModel<N, S, R>| {
             it.undefined().is_some() && [Interval::EMPTY, Interval::ENTIRE].contains(&it.bound())
         };
-        (models.len() != count && !models.first().is_some_and(is_unknown)).then_some(Stop::InvalidLimits)
+        (models.len() != count && !(models.iter().all(is_unknown) && !models.is_empty())).then_some(Stop::InvalidLimits)
     }
 }

@@ -8,7 +8,7 @@ use crate::rules::Rules;
 use core::fmt;
 use std::time::Duration;
 
-/// How far a search has come. It prints as one line with a bar.
+/// How far a search or a flow has come. It prints as one line with a bar.
 ///
 /// ```
 /// # use isa_runtime::{Domain, Search};
@@ -22,13 +22,13 @@ use std::time::Duration;
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Progress {
-    /// The boxes examined.
+    /// The boxes examined; in a flow, the steps taken.
     pub examined: u64,
-    /// The boxes waiting.
+    /// The boxes waiting; in a flow, the parts that the domain has been solved from.
     pub live: usize,
     /// The time taken.
     pub elapsed: Duration,
-    /// The optimum as far as it is known, in a search for one.
+    /// The optimum as far as it is known, in a search for one; in a flow, the time that the present part has covered.
     pub value: Option<Interval>,
     /// An estimate from 0 to 1, which never falls. It is the share of an optimum's digits that are known, or of the domain
     /// that is settled, or of a budget that is spent if that is more.

@@ -73,7 +73,7 @@ impl<const N: usize, const S: usize, R: Rules> System<'_, '_, N, S, R> {
         let (is_defined, mut scores) = (graph.is_some(), linearised.as_ref().map(|it| it.scores));
         let is_slow = |axes: &[Interval; N]| volume(axes, &given.axes) > ENOUGH;
         if scores.is_none() || (is_slow(&axes) && self.models.is_due()) {
-            let (sieve, models) = self.sift(axes);
+            let (sieve, models, _) = self.sift(axes);
             if let Some(it) = linearised.as_mut().filter(|_| models.len() == N) {
                 // A model's pads are larger.
                 it.is_noise |=
@@ -125,12 +125,13 @@ impl<const N: usize, const S: usize, R: Rules> System<'_, '_, N, S, R> {
         Ok(axes_of(bounds))
     }
 
-    /// Also returns the equations' models.
-    fn sift(&self, axes: [Interval; N]) -> (Sieve<N, S>, Vec<IsModel<N, S, R>>) {
+    /// Also returns the equations' models, and what may be undefined in them or in a constraint.
+    fn sift(&self, axes: [Interval; N]) -> (Sieve<N, S>, Vec<IsModel<N, S, R>>, Option<Undefined>) {
         let domain = self.search.part(axes);
         let mut sieve = Sieve::new(domain, 0.0);
-        self.search.constrain(domain, &mut sieve, |_, _| {});
+        let doubt = self.search.constrain(domain, &mut sieve, |_, _| {}).undefined;
         let models = self.search.enclose_all(self.functions, &self.memo, domain);
+        let doubt = models.iter().find_map(IsModel::undefined).or(doubt);
         for model in models.iter().filter(|_| models.len() == N) {
             let slices = model.slices();
             sieve.weigh(&slices);
@@ -138,7 +139,7 @@ impl<const N: usize, const S: usize, R: Rules> System<'_, '_, N, S, R> {
                 (slices[axis][index].contains(0.0) || slices[axis][index].is_unbounded()).then_some(key)
             });
         }
-        (sieve, models)
+        (sieve, models, doubt)
     }
 
     fn relax(&self, problem: &Problem, mut bounds: Contractor<'_>, axes: [Interval; N]) -> Option<[Interval; N]> {
@@ -176,7 +177,7 @@ impl<const N: usize, const S: usize, R: Rules> Goal<N> for System<'_, '_, N, S, 
             Err(outcome) => (outcome, Parts::new()),
         };
         if let (Outcome::Unresolved(axes) | Outcome::Pole(axes), None) = (&outcome, self.undefined) {
-            undefined = self.sift(*axes).1.iter().find_map(IsModel::undefined);
+            undefined = self.sift(*axes).2;
         }
         // The largest come first, so that a search that is stopped is evenly fine.
         parts.iter_mut().for_each(|part| part.key = -size(&part.axes, &self.search.domain.axes));
