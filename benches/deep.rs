@@ -14,7 +14,7 @@ use std::path::Path;
 use std::time::Instant;
 
 macro_rules! measure_loops {
-    ($($name:ident[$axes:literal] |$x:ident| $rates:block $domain:expr, $h:expr, $steps:expr, $sampled:expr, $affine:expr;)*) => {
+    ($($name:ident[$axes:literal] |$x:ident| $rates:block $domain:expr, $h:expr, $steps:expr, $sampled:expr, $affine:expr, $exact:expr;)*) => {
         [$({
             #[enclose]
             fn rates($x: [f64; $axes]) -> [f64; $axes] $rates

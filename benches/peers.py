@@ -3,6 +3,7 @@
     peers.py mcpp CASES      microseconds per enclosure for MC++'s faster superposition engine
     peers.py maingo CASES    seconds and boxes that MAiNGO takes to the minimum, to 1e-6, under the case's constraints
     peers.py scip CASES      the same for SCIP
+    peers.py codac SYSTEMS   seconds and total width for Codac's Lohner integrator, from a box up to a time
 
 Each case runs in a process of its own, as a peer may abort, and no two can share one.
 """
@@ -22,6 +23,7 @@ from typing import Any
 CELLS = 16
 SECONDS = 5
 BAND = 1e-8  # how far an equality may be missed
+STEP = 0.01  # of Codac's integrator
 Case = dict[str, Any]
 
 
@@ -120,12 +122,32 @@ def scip(case: Case) -> Case:
     return {"seconds": seconds, "boxes": model.getNTotalNodes(), "solved": model.getStatus() in ("optimal", "gaplimit")}
 
 
+def codac(case: Case) -> Case:
+    """It raises an error where it finds no enclosure for a step."""
+    library = importlib.import_module("codac")
+    count = len(case["domain"])
+    state = library.VectorVar(count)
+    rates = [run_body(rate, [state[axis] for axis in range(count)], library, max) for rate in case["rates"]]
+    integrator = library.CtcLohner(library.AnalyticFunction([state], library.vec(*rates)))
+    times = library.create_tdomain(library.Interval(0, case["time"]), STEP, True)
+    tube = library.SlicedTube(times, library.IntervalVector(count))
+    tube.set(library.IntervalVector(case["domain"]), 0.0)
+    start = time.perf_counter()
+    try:
+        integrator.contract(tube, library.TimePropag.FWD)
+    except RuntimeError:
+        return {"solved": False}
+    seconds = time.perf_counter() - start
+    width = sum(tube(float(case["time"]))[axis].diam() for axis in range(count))
+    return {"seconds": seconds, "width": width, "solved": True} if width < float("inf") else {"solved": False}
+
+
 def report(peer: Callable[[Case], Case], case: Case) -> None:
     print(json.dumps({"name": case["name"]} | peer(case)), flush=True)
 
 
 def main() -> None:
-    peers = {"mcpp": mcpp, "maingo": maingo, "scip": scip}
+    peers = {"mcpp": mcpp, "maingo": maingo, "scip": scip, "codac": codac}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("peer", choices=peers)
     parser.add_argument("cases", type=Path)

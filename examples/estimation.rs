@@ -1,11 +1,12 @@
 //! Guaranteed parameter estimation: every pair of rates that fits some noisy measurements.
 
 mod common;
+#[path = "common/paving.rs"]
+mod paving;
 
-use common::{BLUE, ORANGE, Outcome, picture};
+use common::Outcome;
 use indicatif::{ProgressBar, ProgressStyle};
-use isa_runtime::{Domain, Interval, Paving, Search, enclose};
-use plotters::prelude::*;
+use isa_runtime::{Domain, Search, enclose};
 use std::ops::ControlFlow;
 
 const TIMES: [f64; 6] = [0.5, 1.0, 2.0, 3.0, 5.0, 8.0];
@@ -19,37 +20,6 @@ const BUDGET: u64 = 20_000;
 #[enclose]
 fn signal(rise: f64, decay: f64) -> [f64; 6] {
     TIMES.map(|t| 1.5 * (1.0 - (-rise * t).exp()) * (-decay * t).exp())
-}
-
-fn draw(paving: &Paving<2>) -> Outcome {
-    let path = picture("feasible-set.svg")?;
-    let canvas = SVGBackend::new(&path, (640, 440)).into_drawing_area();
-    canvas.fill(&WHITE)?;
-    let [rise, decay] = paving.hull().map(|axis| axis.lo() - 0.1 * axis.width()..axis.hi() + 0.1 * axis.width());
-    let mut chart = ChartBuilder::on(&canvas)
-        .margin(15)
-        .x_label_area_size(40)
-        .y_label_area_size(55)
-        .build_cartesian_2d(rise, decay)?;
-    chart
-        .configure_mesh()
-        .disable_mesh()
-        .x_desc("rate of rise")
-        .y_desc("rate of decay")
-        .label_style(("sans-serif", 15))
-        .draw()?;
-    for (boxes, colour, label) in [(&paving.inside, BLUE, "proved to fit"), (&paving.boundary, ORANGE, "undecided")] {
-        let rectangle = |[x, y]: &[Interval; 2]| Rectangle::new([(x.lo(), y.lo()), (x.hi(), y.hi())], colour.filled());
-        let key = move |(x, y)| Rectangle::new([(x, y - 5), (x + 15, y + 5)], colour.filled());
-        chart.draw_series(boxes.iter().map(rectangle))?.label(label).legend(key);
-    }
-    let dot = |centre| Circle::new(centre, 4, BLACK.filled());
-    chart
-        .draw_series([Circle::new(TRUE_RATES.into(), 4, BLACK.filled())])?
-        .label("true rates")
-        .legend(move |(x, y)| dot((x + 8, y)));
-    chart.configure_series_labels().position(SeriesLabelPosition::UpperLeft).label_font(("sans-serif", 15)).draw()?;
-    Ok(canvas.present()?)
 }
 
 fn main() -> Outcome {
@@ -68,5 +38,5 @@ fn main() -> Outcome {
 
     let [rise, decay] = paving.hull();
     println!("The rates lie in {rise:.3} and {decay:.3} ({}, {} boxes).", paving.stop, paving.examined);
-    draw(&paving)
+    paving::draw("feasible-set.svg", &paving, [(0, "rate of rise"), (1, "rate of decay")], TRUE_RATES)
 }

@@ -36,7 +36,7 @@ fn loops() -> Result<String, Box<dyn std::error::Error>> {
         let name = system["name"].as_str().ok_or("a system has no `name`")?;
         let rates = system["rates"].as_array().ok_or("a system has no `rates`")?;
         let rates: Vec<_> = rates.iter().filter_map(serde_json::Value::as_str).collect();
-        let facts = ["domain", "h", "steps", "sampled", "affine"].map(|key| system[key].to_string());
+        let facts = ["domain", "h", "steps", "sampled", "affine", "exact_flow"].map(|key| system[key].to_string());
         writeln!(list, "{name}[{}] |x| {{ [{}] }} {};", rates.len(), rates.join(", "), facts.join(", "))?;
     }
     Ok(list)
@@ -85,7 +85,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let source = format!(
         "/// Calls a macro with each case as `name companion[axes] |x| {{ body }} {{ facts }}`.\n\
          #[macro_export]\nmacro_rules! with_cases {{ ($use:ident) => {{ $use! {{ {list} }} }}; }}\n{visited}\n\
-         /// Calls a macro with each system as `name[axes] |x| {{ rates }} domain, h, steps, sampled, affine;`.\n\
+         /// Calls a macro with each system as `name[axes] |x| {{ rates }} domain, h, steps, sampled, affine, exact;`.\n\
          #[macro_export]\nmacro_rules! with_loops {{ ($use:ident) => {{ $use! {{ {loops} }} }}; }}\n\
          /// Calls a macro with each problem as `name[axes] domain, ibex, |x| {{ objective }} (lo, {{ constraint }}, hi)..;`.\n\
          #[macro_export]\nmacro_rules! with_problems {{ ($use:ident) => {{ $use! {{ {problems} }} }}; }}\n\

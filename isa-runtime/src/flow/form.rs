@@ -26,8 +26,8 @@ pub(super) struct Space {
     products: Vec<u32>,
     /// The most terms that one product of forms adds to a coefficient.
     depth: f64,
-    /// For each axis and monomial, the monomial without that axis.
-    without: Vec<Vec<usize>>,
+    /// For each axis and monomial, the monomial with one less of that axis, or itself if it has none.
+    pub(super) lowered: Vec<Vec<usize>>,
     /// For each axis, its powers from the first on.
     pub(super) powers: Vec<Vec<usize>>,
 }
@@ -51,7 +51,7 @@ impl Form {
     }
 
     /// To within a rounding or two, the sum of the sizes of all the coefficients.
-    fn norm(&self) -> f64 {
+    pub(super) fn norm(&self) -> f64 {
         self.sizes[0] + self.varying + self.symbolic
     }
 
@@ -96,12 +96,12 @@ impl Space {
                 }
             }
         }
-        let without =
-            |gone| exponents.iter().map(|it| place(&|axis| if axis == gone { 0 } else { it[axis] })).collect();
+        let lowered =
+            |own| exponents.iter().map(|it| place(&|axis| it[axis].saturating_sub(u8::from(axis == own)))).collect();
         let powers = |own| (1..=degree as u8).map(|power| place(&|axis| if axis == own { power } else { 0 })).collect();
-        let (without, powers) = ((0..axes).map(without).collect(), (0..axes).map(powers).collect());
+        let (lowered, powers) = ((0..axes).map(lowered).collect(), (0..axes).map(powers).collect());
         let depth = counts.into_iter().fold(1.0, f64::max);
-        Self { axes, degree, symbols, exponents, starts, products, depth, without, powers }
+        Self { axes, degree, symbols, exponents, starts, products, depth, lowered, powers }
     }
 
     pub(super) fn monomials(&self) -> usize {
@@ -150,33 +150,6 @@ impl Space {
         let pad = (self.axes + 9) as f64 * EPS * form.radius();
         let [down, up] = gains.map(|gain| form.radius() - gain + pad);
         Interval::from(form.centre()).plus(0.0, Interval::of(-down, up))
-    }
-
-    /// A narrower and slower `range`. Each end is looked for only on the faces to which the slopes point.
-    pub(super) fn sharp_range(&self, form: &Form) -> Interval {
-        let [lower, upper] = [-1.0, 1.0].map(|sign| {
-            let mut face = form.clone();
-            for axis in (0..self.axes).chain(0..self.axes) {
-                let others = (self.starts[2.min(self.degree + 1)]..self.monomials())
-                    .map(|monomial| f64::from(self.exponents[monomial][axis]) * face.terms[monomial].abs());
-                let slope = face.terms[1 + axis];
-                if slope.abs() > others.sum::<f64>() * (1.0 + (self.monomials() + 1) as f64 * EPS) {
-                    self.fix(&mut face, axis, sign * slope < 0.0);
-                }
-            }
-            self.range(&face)
-        });
-        Interval::of(lower.lo, upper.hi).intersection(self.range(form))
-    }
-
-    /// Puts −1 or 1 for an axis. Each coefficient becomes a sum of at most `degree` + 1.
-    fn fix(&self, form: &mut Form, axis: usize, is_negative: bool) {
-        form.error = (form.error + self.degree as f64 * EPS * form.norm()).next_up();
-        for (monomial, &rest) in self.without[axis].iter().enumerate().filter(|(monomial, rest)| monomial != *rest) {
-            let term = core::mem::take(&mut form.terms[monomial]);
-            form.terms[rest] += if is_negative && self.exponents[monomial][axis] % 2 == 1 { -term } else { term };
-        }
-        self.measure(form);
     }
 }
 

@@ -4,6 +4,7 @@
 //! initial state, with error `symbols`. `series` expands the forms in time, and `step` bounds what that leaves out. A `piece`
 //! is the run from one part of the domain, `solver` decides on the parts, and `rows` turns them into models.
 
+mod extremes;
 mod field;
 mod form;
 mod outcome;

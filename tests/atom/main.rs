@@ -1,0 +1,6 @@
+//! Each operation by itself, against high-precision arithmetic.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod error_function;
+mod operations;
