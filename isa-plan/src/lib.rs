@@ -10,6 +10,7 @@
 #![no_std]
 #![allow(missing_docs, reason = "the crate is not public API")]
 
+mod atoms;
 mod kernels;
 mod node;
 mod op;

@@ -110,48 +110,26 @@ pub enum Restriction {
     Nan,
 }
 
-/// The univariate functions. The runtime's `atom` module describes each.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Kind {
-    Square,
-    Powi,
-    Monomial,
-    Powf,
-    Recip,
-    Sqrt,
-    Cbrt,
-    Exp,
-    Exp2,
-    ExpM1,
-    Ln,
-    Log2,
-    Log10,
-    Ln1p,
-    Sin,
-    Cos,
-    Tan,
-    Asin,
-    Acos,
-    Atan,
-    Sinh,
-    Cosh,
-    Tanh,
-    Asinh,
-    Acosh,
-    Atanh,
-    Erf,
-    Erfc,
-    Abs,
-    Max,
-    Min,
-    AtLeast,
-    AtMost,
-    Floor,
-    Ceil,
-    Round,
-    RoundTiesEven,
-    Trunc,
+macro_rules! kinds {
+    ([$($method:ident $_name:ident $_libm:tt)*] [$($function:ident $_own:ident)*]) => {
+        /// The univariate functions: those that only the rewrites make, and those of `with_atoms`.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Kind {
+            Square,
+            Powi,
+            Monomial,
+            Powf,
+            Max,
+            Min,
+            AtLeast,
+            AtMost,
+            $($method,)*
+            $($function,)*
+        }
+    };
 }
+
+crate::with_atoms!(kinds);
 
 impl Kind {
     /// Whether it rounds to an integer.

@@ -61,37 +61,27 @@ pub trait Rewrite {
     /// `atan2`, `signum`, `clamp` and the powers. Operands that it does not have are ignored.
     #[inline(always)]
     fn record(&mut self, operation: Operation, [a, b, c]: [Self::Var; 3]) -> Option<Self::Var> {
-        macro_rules! table {
-            ($($atom:ident)*; $($other:ident => $rewrite:expr,)*) => {
-                match operation {
-                    $(Operation::$atom => self.atom(Kind::$atom, a, 0.0),)*
-                    $(Operation::$other => $rewrite,)*
-                    _ => return None,
-                }
-            };
-        }
-        Some(table! {
-            Recip Sqrt Cbrt Exp ExpM1 Ln Log2 Log10 Ln1p Sin Cos Tan Asin Acos Atan
-            Sinh Cosh Tanh Asinh Acosh Atanh Erf Erfc Abs Floor Ceil Round RoundTiesEven Trunc;
-            Add => self.add(a, b),
-            Sub => self.sub(a, b),
-            Mul => self.mul(a, b),
-            Div => self.div(a, b),
-            Rem => self.remainder(false, a, b),
-            Neg => self.neg(a),
-            Exp2 => self.exp2(a),
-            Log => self.log(a, b),
-            Hypot => self.hypot(a, b),
-            Min => self.extreme(false, a, b),
-            Max => self.extreme(true, a, b),
-            MulAdd => self.mul_add(a, b, c),
-            Midpoint => self.midpoint(a, b),
-            CopySign => self.copysign(a, b),
-            Fract => self.remainder(false, a, Self::Var::of(1.0)),
-            RemEuclid => self.remainder(true, a, b),
-            DivEuclid => self.div_euclid(a, b),
-            ToDegrees => self.convert_angle(true, a),
-            ToRadians => self.convert_angle(false, a),
+        Some(match operation {
+            Operation::Add => self.add(a, b),
+            Operation::Sub => self.sub(a, b),
+            Operation::Mul => self.mul(a, b),
+            Operation::Div => self.div(a, b),
+            Operation::Rem => self.remainder(false, a, b),
+            Operation::Neg => self.neg(a),
+            Operation::Exp2 => self.exp2(a),
+            Operation::Log => self.log(a, b),
+            Operation::Hypot => self.hypot(a, b),
+            Operation::Min => self.extreme(false, a, b),
+            Operation::Max => self.extreme(true, a, b),
+            Operation::MulAdd => self.mul_add(a, b, c),
+            Operation::Midpoint => self.midpoint(a, b),
+            Operation::CopySign => self.copysign(a, b),
+            Operation::Fract => self.remainder(false, a, Self::Var::of(1.0)),
+            Operation::RemEuclid => self.remainder(true, a, b),
+            Operation::DivEuclid => self.div_euclid(a, b),
+            Operation::ToDegrees => self.convert_angle(true, a),
+            Operation::ToRadians => self.convert_angle(false, a),
+            _ => self.atom(operation.atom()?, a, 0.0),
         })
     }
 

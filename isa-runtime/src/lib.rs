@@ -87,6 +87,7 @@ mod lanes;
 mod model;
 #[cfg(feature = "std")]
 mod numeric;
+mod pad;
 #[cfg(feature = "std")]
 mod passes;
 mod plan;

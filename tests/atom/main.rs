@@ -2,5 +2,4 @@
 
 #[path = "../common/mod.rs"]
 mod common;
-mod error_function;
 mod operations;

@@ -6,7 +6,6 @@ use crate::common::operations::OPERATIONS;
 use crate::common::program::{Expr, Program, call};
 use crate::common::random::Random;
 use crate::common::{interval, points};
-use isa_runtime::__private::Level;
 use isa_runtime::{Domain, Interval, Paper};
 
 /// Every operation, applied to some operands.
@@ -34,7 +33,7 @@ fn check<const S: usize>(seeds: u64, operands: &[Expr; 3], axes: impl Fn(&mut Ra
         for application in applications(operands.clone(), random) {
             let (program, domain) = (Program(vec![application]), Domain::new(axes(random)).unwrap().split::<S>());
             let samples = program.samples(domain, 14, 4, random);
-            for domain in Level::available().map(|level| domain.__level(level)) {
+            for domain in crate::common::levels().into_iter().map(|level| domain.__level(level)) {
                 checks += program.check(domain, &samples) + program.check(domain.rules::<Paper>(), &samples);
             }
         }
@@ -71,14 +70,14 @@ fn as_models_of_several_rows() {
 fn as_intervals() {
     for seed in 0..150 * crate::common::scale() {
         let random = &mut Random::new(seed);
-        for operation in &OPERATIONS {
+        for (operation, enclose) in OPERATIONS.iter().filter_map(|it| Some((it, it.interval?))) {
             let domain = Domain::new([(); 3].map(|()| random.axis(true))).unwrap();
             let mut axes = domain.axes();
             if random.below(8) == 0 {
                 axes[random.below(2)] =
                     random.pick(&[Interval::ENTIRE, interval(0.0, f64::INFINITY), interval(f64::NEG_INFINITY, -1.0)]);
             }
-            let range = (operation.interval)(&axes);
+            let range = enclose(&axes);
             for (index, mut point) in points(domain, 10, random).into_iter().enumerate() {
                 for (x, axis) in point.iter_mut().zip(axes) {
                     *x = if axis.contains(*x) && index % 3 > 0 { *x } else { random.pick(&[axis.lo(), axis.hi()]) };
@@ -124,22 +123,20 @@ fn worst_error(name: &str, function: fn(f64) -> f64, spare: fn(f64) -> f64) -> f
 #[test]
 fn std_and_libm_are_as_accurate_as_assumed() {
     macro_rules! check {
-        ($($name:ident $libm:ident $ulps:literal $spare:expr;)*) => {$(
+        ([$($_kind:ident $name:ident($($libm:ident)?))*] $_functions:tt) => {$($(
             let name = stringify!($name);
-            let (ours, theirs) = (worst_error(name, libm::$libm, |_| 0.0), worst_error(name, f64::$name, $spare));
+            let ulps = if ["exp", "ln", "log2", "log10", "sin", "cos"].contains(&name) { 2.0 } else { 4.0 };
+            let spare: fn(f64) -> f64 = match name {
+                "acosh" => |_| 1e-12,
+                "atanh" => |x| 2.0 * f64::EPSILON * (-x).max(0.0) / (1.0 + x),
+                _ => |_| 0.0,
+            };
+            let (ours, theirs) = (worst_error(name, libm::$libm, |_| 0.0), worst_error(name, f64::$name, spare));
             println!("{name}: std {theirs:.2} ulps, libm {ours:.2} ulps");
-            assert!(theirs <= $ulps && ours <= 4.0, "{name}");
-        )*};
+            assert!(theirs <= ulps && ours <= 4.0, "{name}");
+        )?)*};
     }
-    let none = |_| 0.0;
-    check! {
-        exp exp 2.0 none; ln log 2.0 none; log2 log2 2.0 none; log10 log10 2.0 none; sin sin 2.0 none; cos cos 2.0 none;
-        exp2 exp2 4.0 none; exp_m1 expm1 4.0 none; ln_1p log1p 4.0 none; cbrt cbrt 4.0 none;
-        tan tan 4.0 none; asin asin 4.0 none; acos acos 4.0 none; atan atan 4.0 none;
-        sinh sinh 4.0 none; cosh cosh 4.0 none; tanh tanh 4.0 none; asinh asinh 4.0 none;
-        acosh acosh 4.0 |_| 1e-12;
-        atanh atanh 4.0 |x| 2.0 * f64::EPSILON * (-x).max(0.0) / (1.0 + x);
-    }
+    isa_runtime::__private::with_atoms!(check);
 }
 
 #[test]

@@ -23,6 +23,21 @@ fn order(value: &Real) -> isize {
     value.repr().exponent() + value.repr().digits() as isize
 }
 
+/// erf x = 2/√π Σ (−1)ⁿ x²ⁿ⁺¹ / (n! (2n + 1)), or its complement. Below 8, the terms lose under 200 bits by cancelling.
+fn error_function(x: &Real, precision: usize, is_complement: bool) -> Option<Real> {
+    (float(x).abs() < 8.0).then_some(())?;
+    let number = |value: u32| real(value.into(), precision + 200).unwrap();
+    let x = x.clone().with_precision(precision + 200).value();
+    let (mut term, mut sum, mut n) = (x.clone(), x.clone(), 0);
+    while x != number(0) && order(&term) > order(&x) - precision as isize - 200 {
+        n += 1;
+        term = -term * &x * &x / number(n);
+        sum += &term / number(2 * n + 1);
+    }
+    let value = sum * number(2) / Real::pi(precision + 200).sqrt();
+    Some(if is_complement { number(1) - value } else { value }.with_precision(precision).value())
+}
+
 /// An operation's value under Rust's meaning; `None` if it has none, or none of a workable size.
 pub fn apply(name: &str, arguments: &[Real], precision: usize) -> Option<Real> {
     let number = |value: f64| real(value, precision).unwrap();
@@ -68,6 +83,8 @@ pub fn apply(name: &str, arguments: &[Real], precision: usize) -> Option<Real> {
         "asinh" => a.asinh(),
         "acosh" => when(*a >= one).map(|()| a.acosh())?,
         "atanh" => when(abs(a) < one).map(|()| a.atanh())?,
+        "erf" => error_function(a, precision, false)?,
+        "erfc" => error_function(a, precision, true)?,
         "hypot" => (a * a + b * b).sqrt(),
         "abs" => abs(a),
         "min" => a.min(b).clone(),

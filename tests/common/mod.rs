@@ -6,12 +6,19 @@ pub mod operations;
 pub mod program;
 pub mod random;
 
+use isa_runtime::__private::Level;
 use isa_runtime::{Domain, Interval, IsModel, Rules};
 use random::Random;
 
 /// Multiplies the work of the seeded tests; `ISA_TEST_SCALE` sets it.
 pub fn scale() -> u64 {
     std::env::var("ISA_TEST_SCALE").map_or(1, |scale| scale.parse().expect("ISA_TEST_SCALE must be a whole number"))
+}
+
+/// The machine's levels, and those whose every operation errs as far as it may. `ISA_TEST_ERRING` leaves only the latter.
+pub fn levels() -> Vec<Level> {
+    let is_kept = std::env::var_os("ISA_TEST_ERRING").is_none();
+    Level::available().filter(|_| is_kept).chain(Level::erring()).collect()
 }
 
 pub fn interval(lo: f64, hi: f64) -> Interval {

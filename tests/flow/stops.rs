@@ -113,3 +113,24 @@ fn a_closure_must_use_the_box_that_it_is_given() {
     let doubled = Flow::new(outer).until(1.0, |part| decay(part).map(|rate| 2.0 * rate));
     assert!(doubled.end[0].at([1.0]).unwrap().contains((-2f64).exp()) && doubled.end[0].range().width() < 0.14);
 }
+
+#[test]
+fn a_rate_that_is_zero_only_at_the_start_is_not_taken_for_zero() {
+    // The loop makes the companion give up on a wide box, so the graph is recorded close to the solutions.
+    #[enclose]
+    fn rates([x, y]: [f64; 2]) -> [f64; 2] {
+        let mut root = y.abs() + 1.0;
+        while (root * root - y).abs() > 1e-3 {
+            root = 0.5 * (root + y / root);
+        }
+        [if x > 0.0 { root * x.sqrt() } else { 0.0 }, 0.0]
+    }
+    let flow = Flow::new(Domain::new([0.0..=0.0, 1.0..=1.0]).unwrap()).until(2.0, rates_enclose);
+    assert!(flow.end[0].range().contains(1.0), "{flow}");
+}
+
+#[test]
+fn a_steep_switch_does_not_stall_the_steps() {
+    let flow = from(2.0, 2.0).max_steps(5000).until(1.0, rates!(|x| 1.0 / (1.0 + (200.0 * (x - 1.0)).exp()) - 0.1 * x));
+    assert!(flow.end[0].checked_range().unwrap().contains(2.0 * (-0.1f64).exp()), "{flow}");
+}

@@ -58,7 +58,7 @@ fn evaluate(name: &str, arguments: &str) -> Option<Interval> {
         "roundTiesToEven" => "round_ties_even",
         name => name,
     };
-    Some((named(ours)?.interval)(&x))
+    Some(named(ours)?.interval.unwrap()(&x))
 }
 
 /// How many `f64`s lie between two.

@@ -4,7 +4,6 @@ use crate::common::operations::OPERATIONS;
 use crate::common::program::{Expr, Palette, Program, call};
 use crate::common::{random::Random, scale};
 use Expr::{Constant, Name};
-use isa_runtime::__private::Level;
 use isa_runtime::Domain;
 
 /// Writes the steps of a function of some variables.
@@ -31,7 +30,7 @@ fn check<const N: usize, const S: usize>(random: &mut Random, shape: Shape) {
         domain = domain.geometric(random.below(N)).unwrap_or(domain);
     }
     let samples = program.samples(domain, 40, if program.0.len() > 40 { 1 } else { 3 }, random);
-    program.check(domain.__level(random.pick(&Level::available().collect::<Vec<_>>())), &samples);
+    program.check(domain.__level(random.pick(&crate::common::levels())), &samples);
 }
 
 fn run(first_seed: u64, count: u64, shape: Shape) {

@@ -4,14 +4,13 @@
 use crate::common::operations::OPERATIONS;
 use crate::common::program::{Palette, Program};
 use crate::common::random::Random;
-use isa_runtime::__private::Level;
 use isa_runtime::{Domain, Paper, Plain};
 
 fn check<const N: usize, const S: usize>(random: &mut Random, palette: Palette) -> usize {
     let program = Program::random(random, N, palette);
     let domain = Domain::<N>::new(std::array::from_fn(|_| random.axis(palette.extreme))).unwrap().split::<S>();
     let samples = program.samples(domain, 24, 2, random);
-    let levels: Vec<_> = Level::available().collect();
+    let levels = crate::common::levels();
     let domain = domain.__level(random.pick(&levels));
     program.check(domain, &samples)
         + program.check(domain.rules::<Paper>(), &samples)
@@ -73,7 +72,7 @@ fn tiny_boxes() {
         };
         let domain = Domain::new([axis(), axis()]).unwrap().split::<3>();
         let samples = program.samples(domain, 10, 10, random);
-        let domain = domain.__level(random.pick(&Level::available().collect::<Vec<_>>()));
+        let domain = domain.__level(random.pick(&crate::common::levels()));
         checks += program.check(domain, &samples) + program.check(domain.rules::<Paper>(), &samples);
     }
     println!("{checks} point checks");

@@ -3,7 +3,6 @@
 
 use crate::common::program::{Expr, Program, call};
 use crate::common::random::Random;
-use isa_runtime::__private::Level;
 use isa_runtime::{Domain, Paper};
 
 const X: Expr = Expr::Name(0);
@@ -11,7 +10,7 @@ const Y: Expr = Expr::Name(1);
 
 /// Checks random members of a family on narrow boxes whose ends are of about the given size.
 fn check(sizes: [f64; 2], family: impl Fn(&mut Random) -> Expr) {
-    let levels: Vec<_> = Level::available().collect();
+    let levels = crate::common::levels();
     for seed in 0..150 * crate::common::scale() {
         let random = &mut Random::new(seed);
         let program = Program(vec![family(random)]);

@@ -5,14 +5,13 @@ use isa_corpus::{
     camel, camel_enclose, for_each_case, geometric_mean, gibbs_enclose, hartmann6, hartmann6_enclose,
     rosenbrock_enclose,
 };
-use isa_runtime::__private::Level;
 use isa_runtime::{Domain, Paper, Plain, Search, Tight, enclose};
 
 #[test]
 fn the_corpus_is_contained_at_every_level() {
     let mut cases = 0;
     for_each_case!(cases: usize, |C, N| {
-        for level in Level::available() {
+        for level in crate::common::levels() {
             let domain = C::domain().__level(level);
             assert_contains(domain, &C::enclose(domain), C::value);
             assert_contains(domain.rules::<Paper>(), &C::enclose(domain.rules::<Paper>()), C::value);

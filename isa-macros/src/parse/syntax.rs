@@ -1,5 +1,6 @@
 //! Small questions about expressions, which both `lower` and `straight` ask.
 
+use isa_plan::Operation;
 use proc_macro2::Ident;
 use quote::ToTokens;
 use syn::{BinOp, Expr, UnOp};
@@ -23,11 +24,9 @@ pub fn is_among(name: &str, names: &str) -> bool {
 
 /// The most nodes that a method of `f64` records, if it is one.
 pub fn float_method(name: &Ident, arguments: usize) -> Option<usize> {
-    const ATOMS: &str = "recip sqrt cbrt exp exp2 exp_m1 ln log2 log10 ln_1p sin cos sin_cos tan asin acos atan \
-        sinh cosh tanh asinh acosh atanh abs floor ceil round round_ties_even trunc";
     let name = name.to_string();
     match arguments {
-        0 if is_among(&name, ATOMS) => Some(2),
+        0 if name == "sin_cos" || Operation::named(&name).and_then(Operation::atom).is_some() => Some(2),
         0 if is_among(
             &name,
             "signum fract to_degrees to_radians is_nan is_finite is_infinite is_sign_negative is_sign_positive",

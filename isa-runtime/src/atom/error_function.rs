@@ -1,6 +1,6 @@
 //! The error function and its complement, as `libm` computes them.
 
-use super::Atom;
+use super::{Atom, Formula, Kind, real};
 use crate::elementary;
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes};
@@ -20,6 +20,10 @@ impl Atom for Erf {
     #[inline(always)]
     fn slope<V: Lanes>(self, v: V, _: V) -> V {
         elementary::exp(-(v * v)) * FRAC_2_SQRT_PI
+    }
+    fn derivative(self, formula: &mut dyn Formula, u: usize, _: usize) -> Option<usize> {
+        let bell = formula.quadratic(u, -1.0, 0.0, &[Kind::Exp]);
+        Some(formula.times(bell, real(FRAC_2_SQRT_PI)))
     }
     /// −2v g′(v), whose extrema are ±0.9679.
     #[inline(always)]
@@ -48,6 +52,9 @@ impl Atom for Erfc {
     #[inline(always)]
     fn slope<V: Lanes>(self, v: V, g: V) -> V {
         -Erf.slope(v, g)
+    }
+    fn derivative(self, formula: &mut dyn Formula, u: usize, g: usize) -> Option<usize> {
+        Erf.derivative(formula, u, g).map(|slope| formula.times(slope, (-1.0).into()))
     }
     #[inline(always)]
     fn curvature<V: Lanes>(self, v: Cells<V>, g: Cells<V>) -> Cells<V> {

@@ -1,10 +1,10 @@
 //! Exponentials and logarithms.
 
-use super::Atom;
+use super::{Atom, Formula, Kind, real};
 use crate::elementary;
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes};
-use core::f64::consts::LN_2;
+use core::f64::consts::{LN_2, LOG2_E, LOG10_E};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Exp;
@@ -27,6 +27,9 @@ impl Atom for Exp {
     fn slope<V: Lanes>(self, _: V, g: V) -> V {
         g
     }
+    fn derivative(self, _: &mut dyn Formula, _: usize, g: usize) -> Option<usize> {
+        Some(g)
+    }
     #[inline(always)]
     fn curvature<V: Lanes>(self, _: Cells<V>, g: Cells<V>) -> Cells<V> {
         g
@@ -47,6 +50,9 @@ impl Atom for Exp2 {
     #[inline(always)]
     fn slope<V: Lanes>(self, _: V, g: V) -> V {
         g * LN_2
+    }
+    fn derivative(self, formula: &mut dyn Formula, _: usize, g: usize) -> Option<usize> {
+        Some(formula.times(g, real(LN_2)))
     }
     #[inline(always)]
     fn curvature<V: Lanes>(self, _: Cells<V>, g: Cells<V>) -> Cells<V> {
@@ -69,6 +75,9 @@ impl Atom for ExpM1 {
     fn slope<V: Lanes>(self, v: V, _: V) -> V {
         elementary::exp(v)
     }
+    fn derivative(self, formula: &mut dyn Formula, u: usize, _: usize) -> Option<usize> {
+        Some(formula.of(Kind::Exp, u))
+    }
     #[inline(always)]
     fn curvature<V: Lanes>(self, _: Cells<V>, g: Cells<V>) -> Cells<V> {
         g.shift(1.0, 1.0)
@@ -77,7 +86,11 @@ impl Atom for ExpM1 {
 
 /// A positive constant times the natural logarithm.
 #[derive(Clone, Copy)]
-pub(super) struct Log(pub(super) f64);
+pub(super) struct Log(f64);
+
+pub(super) const Ln: Log = Log(1.0);
+pub(super) const Log2: Log = Log(LOG2_E);
+pub(super) const Log10: Log = Log(LOG10_E);
 
 impl Atom for Log {
     const HAS_ONLY_RELATIVE_ERROR: bool = true;
@@ -96,6 +109,10 @@ impl Atom for Log {
     #[inline(always)]
     fn slope<V: Lanes>(self, v: V, _: V) -> V {
         v.splat(self.0) / v
+    }
+    fn derivative(self, formula: &mut dyn Formula, u: usize, _: usize) -> Option<usize> {
+        let reciprocal = formula.of(Kind::Recip, u);
+        Some(if self.0 == 1.0 { reciprocal } else { formula.times(reciprocal, real(self.0)) })
     }
     #[inline(always)]
     fn curvature<V: Lanes>(self, v: Cells<V>, _: Cells<V>) -> Cells<V> {
@@ -123,9 +140,13 @@ impl Atom for Ln1p {
     fn slope<V: Lanes>(self, v: V, _: V) -> V {
         (v + 1.0).recip()
     }
+    fn derivative(self, formula: &mut dyn Formula, u: usize, _: usize) -> Option<usize> {
+        let sum = formula.affine(u, 1.0, 1.0.into());
+        Some(formula.of(Kind::Recip, sum))
+    }
     #[inline(always)]
     fn curvature<V: Lanes>(self, v: Cells<V>, g: Cells<V>) -> Cells<V> {
-        Log(1.0).curvature(v.shift(1.0, 1.0), g)
+        Ln.curvature(v.shift(1.0, 1.0), g)
     }
     fn has_pole(self, x: Interval) -> bool {
         x.contains(-1.0)

@@ -2,8 +2,8 @@
 //!
 //! `std` computes the inverses from logarithms, by formulas that lose digits or overflow early.
 
-use super::Atom;
 use super::trigonometric::{Atan, one_minus_square};
+use super::{Atom, Formula, Kind};
 use crate::elementary;
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes};
@@ -21,6 +21,9 @@ impl Atom for Sinh {
     #[inline(always)]
     fn slope<V: Lanes>(self, _: V, g: V) -> V {
         (g * g + 1.0).root()
+    }
+    fn derivative(self, formula: &mut dyn Formula, u: usize, _: usize) -> Option<usize> {
+        Some(formula.of(Kind::Cosh, u))
     }
     #[inline(always)]
     fn curvature<V: Lanes>(self, _: Cells<V>, g: Cells<V>) -> Cells<V> {
@@ -45,6 +48,9 @@ impl Atom for Cosh {
     #[inline(always)]
     fn slope<V: Lanes>(self, v: V, _: V) -> V {
         Sinh.value(v)
+    }
+    fn derivative(self, formula: &mut dyn Formula, u: usize, _: usize) -> Option<usize> {
+        Some(formula.of(Kind::Sinh, u))
     }
     #[inline(always)]
     fn curvature<V: Lanes>(self, _: Cells<V>, g: Cells<V>) -> Cells<V> {
@@ -75,6 +81,9 @@ impl Atom for Tanh {
         let e = elementary::exp(v.abs() * -2.0);
         e * 4.0 / ((e + 1.0) * (e + 1.0))
     }
+    fn derivative(self, formula: &mut dyn Formula, _: usize, g: usize) -> Option<usize> {
+        Some(formula.quadratic(g, -1.0, 1.0, &[]))
+    }
     /// −2g (1 − g²), whose extrema are ±0.7699.
     #[inline(always)]
     fn curvature<V: Lanes>(self, _: Cells<V>, g: Cells<V>) -> Cells<V> {
@@ -102,6 +111,9 @@ impl Atom for Asinh {
     #[inline(always)]
     fn slope<V: Lanes>(self, v: V, _: V) -> V {
         Atan.slope(v, v).root()
+    }
+    fn derivative(self, formula: &mut dyn Formula, u: usize, _: usize) -> Option<usize> {
+        Some(formula.quadratic(u, 1.0, 1.0, &[Kind::Sqrt, Kind::Recip]))
     }
     /// −v / (1 + v²)^1.5, whose extrema are ±0.3850.
     #[inline(always)]
@@ -136,6 +148,9 @@ impl Atom for Acosh {
     fn slope<V: Lanes>(self, v: V, _: V) -> V {
         one_minus_square(v).abs().root().recip()
     }
+    fn derivative(self, formula: &mut dyn Formula, u: usize, _: usize) -> Option<usize> {
+        Some(formula.quadratic(u, 1.0, -1.0, &[Kind::Sqrt, Kind::Recip]))
+    }
     #[inline(always)]
     fn curvature<V: Lanes>(self, v: Cells<V>, _: Cells<V>) -> Cells<V> {
         let (a, b) = (self.slope(v.lo, v.lo), self.slope(v.hi, v.hi));
@@ -165,6 +180,9 @@ impl Atom for Atanh {
     #[inline(always)]
     fn slope<V: Lanes>(self, v: V, _: V) -> V {
         one_minus_square(v).recip()
+    }
+    fn derivative(self, formula: &mut dyn Formula, u: usize, _: usize) -> Option<usize> {
+        Some(formula.quadratic(u, -1.0, 1.0, &[Kind::Recip]))
     }
     #[inline(always)]
     fn curvature<V: Lanes>(self, v: Cells<V>, _: Cells<V>) -> Cells<V> {

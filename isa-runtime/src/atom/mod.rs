@@ -1,8 +1,10 @@
 //! The univariate functions. Each is described once, by an [`Atom`], and the scalar bound and both
-//! rule sets draw on that description.
+//! rule sets draw on that description. It is a value that has the name of its [`Kind`].
+#![allow(non_upper_case_globals, reason = "a description has the name of its kind")]
 
 mod error_function;
 mod exponential;
+mod formula;
 mod hyperbolic;
 mod line;
 mod piecewise;
@@ -11,6 +13,7 @@ mod survey;
 mod trigonometric;
 
 pub(crate) use exponential::Exp;
+pub(crate) use formula::{Formula, real};
 pub(crate) use isa_plan::Kind;
 pub(crate) use line::deviation;
 #[cfg(feature = "std")]
@@ -60,6 +63,13 @@ pub(crate) trait Atom: Copy {
 
     /// g′(v), given g = `value(v)`. At a kink, either side's will do.
     fn slope<V: Lanes>(self, v: V, g: V) -> V;
+
+    /// The same as a formula in the values `u` and g(u), from which a flow gets every higher derivative. Without one, a
+    /// flow takes g to have a kink everywhere.
+    #[cfg_attr(not(feature = "std"), expect(dead_code, reason = "a flow needs `std`"))]
+    fn derivative(self, _formula: &mut dyn Formula, _u: usize, _g: usize) -> Option<usize> {
+        None
+    }
 
     /// The range of g″ on `v`, given the range of g there. NaN or infinity where g is not smooth.
     fn curvature<V: Lanes>(self, v: Cells<V>, g: Cells<V>) -> Cells<V>;
@@ -158,56 +168,29 @@ impl Unary {
 }
 
 macro_rules! atoms {
-    (|$parameter:ident| $($kind:ident => $atom:expr,)*) => {
+    ([$($method:ident $_name:ident $_libm:tt)*] [$($function:ident $_own:ident)*]) => {
         impl Unary {
             #[inline(always)]
             pub(crate) fn visit<W: Visitor>(self, visitor: W) -> W::Output {
-                let $parameter = self.parameter;
+                use {error_function::*, exponential::*, hyperbolic::*, piecewise::*, power::*, trigonometric::*};
+                let parameter = self.parameter;
+                let hinge = |side, ignores_nan| Hinge { level: parameter, side, ignores_nan };
                 match self.kind {
-                    $(Kind::$kind => visitor.visit($atom),)*
+                    Kind::Square => visitor.visit(Square),
+                    Kind::Powi | Kind::Monomial => {
+                        visitor.visit(Powi { exponent: parameter as u32, reordered: self.kind == Kind::Monomial })
+                    }
+                    Kind::Powf => visitor.visit(Powf(parameter)),
+                    Kind::Max => visitor.visit(hinge(1.0, true)),
+                    Kind::Min => visitor.visit(hinge(-1.0, true)),
+                    Kind::AtLeast => visitor.visit(hinge(1.0, false)),
+                    Kind::AtMost => visitor.visit(hinge(-1.0, false)),
+                    $(Kind::$method => visitor.visit($method),)*
+                    $(Kind::$function => visitor.visit($function),)*
                 }
             }
         }
     };
 }
 
-atoms! { |parameter|
-    Square => power::Square,
-    Powi => power::Powi { exponent: parameter as u32, reordered: false },
-    Monomial => power::Powi { exponent: parameter as u32, reordered: true },
-    Powf => power::Powf(parameter),
-    Recip => power::Recip,
-    Sqrt => power::Sqrt,
-    Cbrt => power::Cbrt,
-    Exp => exponential::Exp,
-    Exp2 => exponential::Exp2,
-    ExpM1 => exponential::ExpM1,
-    Ln => exponential::Log(1.0),
-    Log2 => exponential::Log(core::f64::consts::LOG2_E),
-    Log10 => exponential::Log(core::f64::consts::LOG10_E),
-    Ln1p => exponential::Ln1p,
-    Sin => trigonometric::Wave::<false>,
-    Cos => trigonometric::Wave::<true>,
-    Tan => trigonometric::Tan,
-    Asin => trigonometric::Asin,
-    Acos => trigonometric::Acos,
-    Atan => trigonometric::Atan,
-    Sinh => hyperbolic::Sinh,
-    Cosh => hyperbolic::Cosh,
-    Tanh => hyperbolic::Tanh,
-    Asinh => hyperbolic::Asinh,
-    Acosh => hyperbolic::Acosh,
-    Atanh => hyperbolic::Atanh,
-    Erf => error_function::Erf,
-    Erfc => error_function::Erfc,
-    Abs => piecewise::Abs,
-    Max => piecewise::Hinge { level: parameter, side: 1.0, ignores_nan: true },
-    Min => piecewise::Hinge { level: parameter, side: -1.0, ignores_nan: true },
-    AtLeast => piecewise::Hinge { level: parameter, side: 1.0, ignores_nan: false },
-    AtMost => piecewise::Hinge { level: parameter, side: -1.0, ignores_nan: false },
-    Floor => piecewise::Steps(libm::floor),
-    Ceil => piecewise::Steps(libm::ceil),
-    Round => piecewise::Steps(libm::round),
-    RoundTiesEven => piecewise::Steps(libm::roundeven),
-    Trunc => piecewise::Steps(libm::trunc),
-}
+isa_plan::with_atoms!(atoms);

@@ -1,16 +1,17 @@
 //! Functions with kinks or jumps. All are exact in `f64`.
 
 use super::Atom;
-use crate::interval::{Interval, round::EPS};
+use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
+use crate::pad::growth;
 
 /// How far the chord over `v` passes above max(v, `level`): (level − lo)(hi − level) / (hi − lo).
-/// The factor covers the five roundings.
+/// Its depth is 3 for the differences, 1 each for the quotient and the product, and 1 for the factor.
 #[inline(always)]
 fn hinge_gap<V: Lanes>(v: Cells<V>, level: f64) -> V {
     let zero = v.lo.splat(0.0);
     let (left, right) = (-v.lo + level, v.hi - level);
-    V::select(zero.lt(left.min(right)), left / (v.hi - v.lo) * right * (1.0 + 4.0 * EPS), zero)
+    V::select(zero.lt(left.min(right)), left / (v.hi - v.lo) * right * growth(6.0), zero)
 }
 
 #[derive(Clone, Copy)]
@@ -106,7 +107,13 @@ impl Atom for Hinge {
 
 /// Rounding to an integer.
 #[derive(Clone, Copy)]
-pub(super) struct Steps(pub(super) fn(f64) -> f64);
+pub(super) struct Steps(fn(f64) -> f64);
+
+pub(super) const Floor: Steps = Steps(libm::floor);
+pub(super) const Ceil: Steps = Steps(libm::ceil);
+pub(super) const Round: Steps = Steps(libm::round);
+pub(super) const RoundTiesEven: Steps = Steps(libm::roundeven);
+pub(super) const Trunc: Steps = Steps(libm::trunc);
 
 impl Atom for Steps {
     #[inline(always)]

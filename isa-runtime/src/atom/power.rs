@@ -1,9 +1,10 @@
 //! Powers and roots.
 
-use super::{Atom, Curve, LIBRARY_ERROR, survey};
+use super::{Atom, Curve, Formula, Kind, LIBRARY_ERROR, real, survey};
 use crate::interval::Interval;
 use crate::interval::round::{EPS, TINY, UNDERFLOW};
 use crate::lanes::{Cells, Lanes};
+use crate::pad::growth;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Square;
@@ -32,12 +33,12 @@ impl Atom for Square {
     fn curvature<V: Lanes>(self, v: Cells<V>, _: Cells<V>) -> Cells<V> {
         Cells::splat(v.lo, 2.0, 2.0)
     }
-    /// 2 `EPS` cover Rust's rounding and the two here.
+    /// The roundings are the square's, Rust's and the factor's.
     #[inline(always)]
     fn direct_image<V: Lanes>(self, v: Cells<V>) -> Option<Cells<V>> {
         let (Cells { lo, hi }, underflow) = (v.abs(), if V::WIDTH == 1 { UNDERFLOW } else { TINY });
-        let lo = (lo * lo).min(lo.splat(f64::MAX)).scale_add(1.0 - 2.0 * EPS, -underflow);
-        Some(Cells::new(lo.max(lo.splat(0.0)), (hi * hi).scale_add(1.0 + 2.0 * EPS, underflow)))
+        let lo = (lo * lo).min(lo.splat(f64::MAX)).scale_add(growth(-3.0), -underflow);
+        Some(Cells::new(lo.max(lo.splat(0.0)), (hi * hi).scale_add(growth(3.0), underflow)))
     }
     #[inline(always)]
     fn range(self, unit: impl Lanes, x: Interval) -> Interval {
@@ -139,6 +140,10 @@ impl Atom for Powf {
     fn slope<V: Lanes>(self, v: V, _: V) -> V {
         Self(self.0 - 1.0).value(v) * self.0
     }
+    fn derivative(self, formula: &mut dyn Formula, u: usize, g: usize) -> Option<usize> {
+        let quotient = formula.quotient(g, u);
+        Some(formula.times(quotient, self.0.into()))
+    }
     #[inline(always)]
     fn curvature<V: Lanes>(self, v: Cells<V>, _: Cells<V>) -> Cells<V> {
         let (a, b) = Self(self.0 - 2.0).values(v.lo, v.hi);
@@ -175,6 +180,9 @@ impl Atom for Recip {
     #[inline(always)]
     fn slope<V: Lanes>(self, _: V, g: V) -> V {
         -(g * g)
+    }
+    fn derivative(self, formula: &mut dyn Formula, _: usize, g: usize) -> Option<usize> {
+        Some(formula.quadratic(g, -1.0, 0.0, &[]))
     }
     #[inline(always)]
     fn curvature<V: Lanes>(self, _: Cells<V>, g: Cells<V>) -> Cells<V> {
@@ -213,16 +221,21 @@ impl Atom for Sqrt {
     fn slope<V: Lanes>(self, _: V, g: V) -> V {
         g.splat(0.5) / g.abs()
     }
+    fn derivative(self, formula: &mut dyn Formula, _: usize, g: usize) -> Option<usize> {
+        let reciprocal = formula.of(Kind::Recip, g);
+        Some(formula.times(reciprocal, 0.5.into()))
+    }
     #[inline(always)]
     fn curvature<V: Lanes>(self, _: Cells<V>, g: Cells<V>) -> Cells<V> {
         let (lo, hi) = (g.lo.abs(), g.hi.abs());
         Cells::new(lo.splat(-0.25) / (lo * lo * lo), hi.splat(-0.25) / (hi * hi * hi))
     }
-    /// The chord is furthest below at the mean of the roots, by (√b − √a)² / 4(√a + √b).
+    /// The chord is furthest below at the mean of the roots, by (√b − √a)² / 4(√a + √b). Its depth is 1 for the rise, which is
+    /// used twice, and 1 each for the sum, the quotient and the two products.
     #[inline(always)]
     fn sag<V: Lanes>(self, _: Cells<V>, g: Cells<V>) -> Cells<V> {
         let rise = g.hi - g.lo;
-        Cells::new(rise.splat(0.0), rise / (g.lo + g.hi) * rise * (0.25 + 4.0 * EPS))
+        Cells::new(rise.splat(0.0), rise / (g.lo + g.hi) * rise * (0.25 * growth(6.0)))
     }
     #[inline(always)]
     fn range(self, unit: impl Lanes, x: Interval) -> Interval {
@@ -243,6 +256,10 @@ impl Atom for Cbrt {
     #[inline(always)]
     fn slope<V: Lanes>(self, _: V, g: V) -> V {
         (g * g * 3.0).recip()
+    }
+    fn derivative(self, formula: &mut dyn Formula, u: usize, g: usize) -> Option<usize> {
+        let quotient = formula.quotient(g, u);
+        Some(formula.times(quotient, real(1.0 / 3.0)))
     }
     #[inline(always)]
     fn curvature<V: Lanes>(self, v: Cells<V>, g: Cells<V>) -> Cells<V> {

@@ -1,6 +1,6 @@
 //! The circular functions and their inverses.
 
-use super::{Atom, survey};
+use super::{Atom, Formula, Kind, survey};
 use crate::elementary::{self, REDUCTION_ERROR};
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes, ROUNDER};
@@ -17,6 +17,9 @@ pub(super) fn one_minus_square<V: Lanes>(v: V) -> V {
 /// The sine, or the cosine.
 #[derive(Clone, Copy)]
 pub(super) struct Wave<const COSINE: bool>;
+
+pub(super) const Sin: Wave<false> = Wave;
+pub(super) const Cos: Wave<true> = Wave;
 
 /// Whether `turns` may hold an integer. It is certain to where `ROUNDER` stops working.
 #[inline(always)]
@@ -46,6 +49,10 @@ impl<const COSINE: bool> Atom for Wave<COSINE> {
     fn slope<V: Lanes>(self, v: V, _: V) -> V {
         if COSINE { -elementary::sin(v) } else { elementary::cos(v) }
     }
+    fn derivative(self, formula: &mut dyn Formula, u: usize, _: usize) -> Option<usize> {
+        let other = formula.of(if COSINE { Kind::Sin } else { Kind::Cos }, u);
+        Some(if COSINE { formula.times(other, (-1.0).into()) } else { other })
+    }
     #[inline(always)]
     fn curvature<V: Lanes>(self, _: Cells<V>, g: Cells<V>) -> Cells<V> {
         Cells::new(-g.hi, -g.lo)
@@ -63,8 +70,8 @@ impl<const COSINE: bool> Atom for Wave<COSINE> {
         Cells::select(square.lt(mean.splat(1.5)), sag.meet(Cells::new(lo * factor, hi * factor)), sag)
     }
 
-    /// Maxima and minima lie at fixed fractions of a turn. The pad covers the constant's rounding
-    /// and those of the product, of the shift and of the middle.
+    /// Maxima and minima lie at fixed fractions of a turn. The turns are rounded in the constant, the product,
+    /// the pad and the shift. The shift's rounding is also of up to half a turn.
     #[inline(always)]
     fn extrema<V: Lanes>(self, v: Cells<V>, ends: Cells<V>) -> Cells<V> {
         let turns = Cells::new(v.lo * (0.5 * FRAC_1_PI), v.hi * (0.5 * FRAC_1_PI));
@@ -107,6 +114,9 @@ impl Atom for Tan {
     fn slope<V: Lanes>(self, _: V, g: V) -> V {
         g * g + 1.0
     }
+    fn derivative(self, formula: &mut dyn Formula, _: usize, g: usize) -> Option<usize> {
+        Some(formula.quadratic(g, 1.0, 1.0, &[]))
+    }
     #[inline(always)]
     fn curvature<V: Lanes>(self, _: Cells<V>, g: Cells<V>) -> Cells<V> {
         Cells::new(g.lo * self.slope(g.lo, g.lo) * 2.0, g.hi * self.slope(g.hi, g.hi) * 2.0)
@@ -141,6 +151,9 @@ impl Atom for Asin {
     fn slope<V: Lanes>(self, v: V, _: V) -> V {
         one_minus_square(v).root().recip()
     }
+    fn derivative(self, formula: &mut dyn Formula, u: usize, _: usize) -> Option<usize> {
+        Some(formula.quadratic(u, -1.0, 1.0, &[Kind::Sqrt, Kind::Recip]))
+    }
     #[inline(always)]
     fn curvature<V: Lanes>(self, v: Cells<V>, _: Cells<V>) -> Cells<V> {
         let (a, b) = (self.slope(v.lo, v.lo), self.slope(v.hi, v.hi));
@@ -163,6 +176,9 @@ impl Atom for Acos {
     fn slope<V: Lanes>(self, v: V, g: V) -> V {
         -Asin.slope(v, g)
     }
+    fn derivative(self, formula: &mut dyn Formula, u: usize, g: usize) -> Option<usize> {
+        Asin.derivative(formula, u, g).map(|slope| formula.times(slope, (-1.0).into()))
+    }
     #[inline(always)]
     fn curvature<V: Lanes>(self, v: Cells<V>, g: Cells<V>) -> Cells<V> {
         Asin.curvature(v, g).scale(-1.0)
@@ -183,6 +199,9 @@ impl Atom for Atan {
     #[inline(always)]
     fn slope<V: Lanes>(self, v: V, _: V) -> V {
         (v * v + 1.0).recip()
+    }
+    fn derivative(self, formula: &mut dyn Formula, u: usize, _: usize) -> Option<usize> {
+        Some(formula.quadratic(u, 1.0, 1.0, &[Kind::Recip]))
     }
     /// −2v / (1 + v²)², whose extrema are ±0.6496.
     #[inline(always)]

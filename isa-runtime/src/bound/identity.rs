@@ -4,6 +4,7 @@ use super::{Bound, Course};
 use crate::atom::{Curve, DERIVATIVE_ERROR, Kind, LIBRARY_ERROR, Unary};
 use crate::interval::Interval;
 use crate::interval::round::{EPS, UNDERFLOW};
+use crate::pad::growth;
 use core::f64::consts::{E, LOG2_E, LOG10_E};
 use isa_plan::{Identity, may_reorder};
 
@@ -77,7 +78,8 @@ impl Bound {
     /// half of the least subnormal number. A sum that is not zero is at least that number, so a² ≤ 1.5 r².
     fn component(self) -> Option<Interval> {
         let size = match self.least_size() >= 1e-140 {
-            true => 1.0 + 4.0 * EPS,
+            // The square, the root and the quotient are rounded, and a sum never drops below a term.
+            true => growth(4.0),
             false => (!self.may_be_zero()).then_some(1.25)?,
         };
         Some(Interval::of(-size, size))

@@ -253,12 +253,15 @@ macro_rules! float_methods {
     )*};
 }
 
+macro_rules! atoms {
+    ([$($_kind:ident $name:ident $_libm:tt)*] $_functions:tt) => { float_methods!(Var: $($name())*); };
+}
+
+isa_plan::with_atoms!(atoms);
+
 float_methods! { Var:
-    recip() sqrt() cbrt() exp() exp2() exp_m1() ln() log(base: A) log2() log10() ln_1p()
-    sin() cos() tan() asin() acos() atan() atan2(x: A) sinh() cosh() tanh() asinh() acosh() atanh()
-    hypot(other: A) abs() min(other: A) max(other: A) clamp(min: A, max: B) mul_add(factor: A, term: B)
-    midpoint(other: A) signum() copysign(sign: A) floor() ceil() round() round_ties_even() trunc() fract()
-    rem_euclid(divisor: A) div_euclid(divisor: A) to_degrees() to_radians()
+    log(base: A) atan2(x: A) hypot(other: A) min(other: A) max(other: A) clamp(min: A, max: B) mul_add(factor: A, term: B)
+    midpoint(other: A) signum() copysign(sign: A) fract() rem_euclid(divisor: A) div_euclid(divisor: A) to_degrees() to_radians()
 }
 float_methods!(Truth: is_nan() is_finite() is_infinite() is_sign_negative() is_sign_positive());
 float_methods!((Var, Var): sin_cos());

@@ -82,27 +82,27 @@ macro_rules! unenclosed {
     };
 }
 
-unenclosed! { $
-    sqrt sqrt(x) -> Var; cbrt cbrt(x) -> Var; pow powf(x y) -> Var; hypot hypot(x y) -> Var;
-    exp exp(x) -> Var; exp2 exp2(x) -> Var; expm1 exp_m1(x) -> Var;
-    log ln(x) -> Var; log2 log2(x) -> Var; log10 log10(x) -> Var; log1p ln_1p(x) -> Var;
-    sin sin(x) -> Var; cos cos(x) -> Var; sincos sin_cos(x) -> (Var, Var); tan tan(x) -> Var;
-    asin asin(x) -> Var; acos acos(x) -> Var; atan atan(x) -> Var; atan2 atan2(y x) -> Var;
-    sinh sinh(x) -> Var; cosh cosh(x) -> Var; tanh tanh(x) -> Var;
-    asinh asinh(x) -> Var; atanh atanh(x) -> Var; acosh acosh(x) -> Var, check_acosh(x);
-    erf erf(x) -> Var; erfc erfc(x) -> Var;
-    fabs abs(x) -> Var; fmin min(x y) -> Var; fmax max(x y) -> Var; copysign copysign(x y) -> Var;
-    fma mul_add(x y z) -> Var; fmod rem(x y) -> Var;
-    floor floor(x) -> Var; ceil ceil(x) -> Var; round round(x) -> Var; trunc trunc(x) -> Var; rint round_ties_even(x) -> Var;
+macro_rules! library {
+    ($d:tt [$($kind:ident $method:ident($($name:ident)?))*] [$($_function:ident $own:ident)*]) => {
+        unenclosed! { $d
+            $($($name $method(x) -> Var, check_library(Operation::$kind, x);)?)*
+            $($own $own(x) -> Var;)*
+            pow powf(x y) -> Var; hypot hypot(x y) -> Var; sincos sin_cos(x) -> (Var, Var); atan2 atan2(y x) -> Var;
+            fmin min(x y) -> Var; fmax max(x y) -> Var; copysign copysign(x y) -> Var;
+            fma mul_add(x y z) -> Var; fmod rem(x y) -> Var;
+        }
+    };
 }
+
+isa_plan::with_atoms!(library $);
 
 impl Tape<'_> {
     /// `libm`'s `acosh` goes by the size of its argument, and from -2 down may give a number and not NaN.
+    #[inline]
     #[track_caller]
-    fn check_acosh(&self, x: Var) {
-        let mut graph = self.at(Operation::Acosh);
-        if graph.bound(x).range.lo < -1.0 {
-            graph.abandon(Operation::Acosh);
+    fn check_library(&self, operation: Operation, x: Var) {
+        if operation == Operation::Acosh && self.at(operation).bound(x).range.lo < -1.0 {
+            self.at(operation).abandon(operation);
         }
     }
 

@@ -31,6 +31,7 @@ pub use flow::{Call, Exit, Fork};
 pub use generic::original;
 pub use helper::{Absent, Carry, HasCompanion, Helper, Key, Library, helper, same_function};
 pub use isa_plan as plan;
+pub use isa_plan::with_atoms;
 pub use lift::{Elements, Float, Lift, Picks, Placeholder, cast, check_float, copied_bytes, lift, total};
 pub use merge::{Merge, adopts, unreached};
 pub use packed::{AsFloat, Hold};

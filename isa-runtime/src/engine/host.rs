@@ -2,10 +2,11 @@
 
 use super::machine::Machine;
 use crate::bound::Bound;
-use crate::interval::{Interval, round::EPS};
+use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
+use crate::pad::rounding;
 use crate::passes::{Host, Planes};
-use crate::row::{FLOOR, Lines, State, TAME};
+use crate::row::{Lines, State, TAME};
 use crate::rules::{Mode, Term, kernel};
 use isa_plan::Read;
 
@@ -46,8 +47,9 @@ impl<V: Lanes, M: Mode> Host for Machine<'_, V, M> {
         if !(size <= 0.25 * TAME) || self.axes.iter().any(|axis| axis.magnitude() > TAME) {
             return;
         }
-        // A rounding of the offset for each axis, and four in each row.
-        let mut offset = Some(offset.widen(f64::from(self.axes.len() as u32 + 4) * EPS * size + FLOOR));
+        // The offset has depth `axes` + 1, and 1 more each for the pad and for its addition to a row. A row's middle is no deeper.
+        // Its slope has depth 2: the cell's radius, and the product.
+        let mut offset = Some(offset.widen(rounding(f64::from(self.axes.len() as u32 + 5), size)));
         let slope = |axis: usize| planes.slopes.get(axis).filter(|_| !self.axes[axis].is_point()).copied();
         let this = &*self;
         let improved = kernel!(this.algebra, {

@@ -324,6 +324,7 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
             _ => Bound::after(step, [a.bound, b.bound, lender.bound]),
         };
         let error = crate::bound::relative_error(binary, lender.bound.range);
+        // The two expressions have one exact value. Rust's result is within `error` of that, and the sum's rounding is an `EPS`.
         let bound = own.within(lender.bound.range.padded(error + EPS, UNDERFLOW));
         let borrowed = lender.scaled(bound, 1.0, error);
         let term = match binary {

@@ -2,9 +2,9 @@
 
 use super::machine::{Machine, step};
 use crate::bound::Op;
-use crate::interval::round::EPS;
 use crate::lanes::Lanes;
-use crate::row::{FLOOR, State, TAME};
+use crate::pad::ball;
+use crate::row::{State, TAME};
 use crate::rules::{Mode, Term, kernel};
 use isa_plan::{Kernels, Read, Slot, Summand};
 
@@ -55,11 +55,7 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
         let (algebra, unit) = (&self.algebra, self.algebra.unit);
         let (mut total, mut rest) = (self.scaled(&summands[0]), summands[1..].iter());
         let mut open = total.value.filter(|value| value.state.get() == State::Open);
-        // The middle of a range is off by a rounding, for which its radius has an `EPS`.
-        let as_constant = |term: &Term<'a, V>| {
-            let range = term.bound.range;
-            (range.middle(), 0.5 * (range.hi - range.lo) + EPS * range.magnitude() + FLOOR)
-        };
+        let as_constant = |term: &Term<'a, V>| ball(term.bound.range);
         while open.is_none()
             && let Some(summand) = rest.as_slice().first()
         {

@@ -9,9 +9,9 @@ use super::{Expression, Node, Output, inverse};
 use crate::atom::{Kind, Unary};
 use crate::bound::{Binary, Bound, Comparison, Op, Restriction};
 use crate::interval::Interval;
-use crate::interval::round::EPS;
 use crate::lanes::{Lanes, Level, Task};
-use crate::row::{FLOOR, TAME};
+use crate::pad::{FLOOR, rounding};
+use crate::row::TAME;
 use std::vec::Vec;
 
 const REQUIRED: u8 = 1;
@@ -200,8 +200,10 @@ impl<'e> Contractor<'e> {
         let error = match binary {
             // The roundings of ln a, of the product and of `exp` are magnified by at most |ln p| < 746.
             Binary::Pow => 1e-11 * own,
-            Binary::Min | Binary::Max => 4.0 * EPS * (a + b),
-            _ => 16.0 * EPS * own,
+            // b + max(a − b, 0) has depth 2.
+            Binary::Min | Binary::Max => rounding(2.0, a + 2.0 * b),
+            // The longest is `hypot`: 4 ulps for `std`, and depth 3 for its squares, their sum and the root.
+            _ => rounding(16.0, own),
         };
         // A square that underflows changes a root by less than `FLOOR`.
         (operands[2] != 0 && !lender.may_be_nan() && own + a + b <= TAME).then_some(error + FLOOR)

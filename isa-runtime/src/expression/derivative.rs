@@ -8,7 +8,7 @@ use crate::atom::{Curve, DERIVATIVE_ERROR, Kind, Unary};
 use crate::bound::{Binary, Bound, Course, Op};
 use crate::interval::Interval;
 use crate::lanes::{Lanes, Level, Task};
-use crate::row::FLOOR;
+use crate::pad::FLOOR;
 use std::vec::Vec;
 
 /// Slopes beyond this are of no use, and below it no product of two overflows.

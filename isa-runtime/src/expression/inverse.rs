@@ -8,14 +8,14 @@ use crate::interval::round::{EPS, TINY};
 use crate::lanes::{greater, lesser};
 use core::f64::consts::{FRAC_PI_2, PI, TAU};
 
-/// Covers the roundings of a few operations on each end. An end that is NaN says nothing.
+/// Covers two roundings of each end: ours, and that of the operation being undone. An end that is NaN says nothing.
 #[inline(always)]
 fn outward(lo: f64, hi: f64) -> Interval {
     let (lo, hi) = (if lo.is_nan() { f64::NEG_INFINITY } else { lo }, if hi.is_nan() { f64::INFINITY } else { hi });
     Interval::of(lo, hi).padded(2.0 * EPS, 0.0)
 }
 
-/// The same, where an end may have underflowed.
+/// The same with one more, where an end may have underflowed.
 #[inline(always)]
 fn loose(range: Interval) -> Interval {
     range.padded(3.0 * EPS, TINY)
@@ -107,6 +107,7 @@ pub(crate) fn step_range(kind: Kind, image: Interval) -> Interval {
 /// Guesses where the atom first enters `image` from each end, and drops what lies before if its bound agrees.
 #[inline(never)]
 fn shaved(atom: Unary, image: Interval, mut own: Interval) -> Interval {
+    // Neither margin here is needed for soundness. They only help the bound to agree.
     let levels = image.padded(64.0 * EPS, TINY);
     for side in [1.0, -1.0] {
         let end = if side > 0.0 { own.lo } else { own.hi };

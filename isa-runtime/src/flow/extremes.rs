@@ -1,8 +1,8 @@
 //! The range of a form, by a few steps of branch and bound on its polynomial.
 
 use super::form::{Form, Space};
-use crate::interval::{Interval, round::EPS};
-use crate::row::FLOOR;
+use crate::interval::Interval;
+use crate::pad::{growth, rounding};
 
 const MAX_DIVISIONS: usize = 24;
 /// An end is close enough within this share of the form's radius.
@@ -44,7 +44,7 @@ impl Space {
     fn climb(&self, form: &mut Form, sign: f64) {
         for axis in (0..self.axes).chain(0..self.axes) {
             let slope = sign * form.terms[1 + axis];
-            if slope.abs() > self.bend(form, axis) * (1.0 + (self.monomials() + 1) as f64 * EPS) {
+            if slope.abs() > self.bend(form, axis) * growth((self.monomials() + 1) as f64) {
                 *form = self.restricted(form, axis, slope.signum(), 0.0);
             }
         }
@@ -64,7 +64,7 @@ impl Space {
         }
         // The weights are exact, and those of one term add up to 1 in size. Each coefficient is a sum of at most
         // `degree` + 1 rounded products.
-        part.error = (form.error + (self.degree + 2) as f64 * EPS * form.norm() + FLOOR).next_up();
+        part.error = (form.error + rounding((self.degree + 2) as f64, form.norm())).next_up();
         self.measure(&mut part);
         part
     }

@@ -5,6 +5,7 @@ use super::tape::Tape;
 use crate::bound::Op;
 use crate::expression::{Contractor, Expression};
 use crate::interval::Interval;
+use crate::pad::FLOOR;
 use crate::undefined::{Operation, Undefined};
 use std::vec::Vec;
 
@@ -44,10 +45,13 @@ impl<'f> Field<'f> {
         self.is_steady[state + 1]
     }
 
-    /// Makes the graph hold on a box, and tells whether it is a new one.
+    /// Makes the graph hold all round a box, and tells whether it is a new one. A rate that is zero only up to the box's
+    /// edge would not keep its state still.
     pub(super) fn cover(&mut self, axes: &[Interval]) -> Result<bool, FlowCause> {
         let region = self.known.as_ref().map(|known| &known.1[..]);
-        if region.is_some_and(|region| region.iter().zip(axes).all(|(whole, part)| whole.encloses(*part))) {
+        if region
+            .is_some_and(|region| region.iter().zip(axes).all(|(whole, part)| whole.lo < part.lo && part.hi < whole.hi))
+        {
             return Ok(false);
         }
         if !self.is_local {
@@ -56,8 +60,8 @@ impl<'f> Field<'f> {
             self.is_local = self.record_on(whole).is_err();
         }
         if self.is_local {
-            let near = axes.iter().map(|&axis| axis.widened(0.1 * axis.width())).collect();
-            self.record_on(near).or_else(|_| self.record_on(axes.to_vec())).map_err(FlowCause::GaveUp)?;
+            let near = |share: f64| axes.iter().map(|axis| axis.widened(share * axis.width() + FLOOR)).collect();
+            self.record_on(near(0.1)).or_else(|_| self.record_on(near(0.0))).map_err(FlowCause::GaveUp)?;
         }
         Ok(true)
     }

@@ -4,7 +4,7 @@
 //! A form stands for a value that is within `error` of P(ε) + Σ a_s η_s. With no axes and no symbols, it is an interval.
 
 use crate::interval::{Interval, round::EPS};
-use crate::row::FLOOR;
+use crate::pad::{FLOOR, growth};
 use std::collections::HashMap;
 use std::vec::Vec;
 
@@ -123,7 +123,7 @@ impl Space {
     /// Brings a form's sizes up to date with its terms.
     pub(super) fn measure(&self, form: &mut Form) {
         // A sum of n sizes is low by at most n − 1 roundings, and this product by one.
-        let total = |terms: &[f64]| sum_of_sizes(terms) * (1.0 + terms.len() as f64 * EPS);
+        let total = |terms: &[f64]| sum_of_sizes(terms) * growth(terms.len() as f64);
         form.sizes[0] = form.terms[0].abs();
         for degree in 1..=self.degree {
             form.sizes[degree] = total(&form.terms[self.starts[degree]..self.starts[degree + 1]]);
@@ -233,7 +233,7 @@ impl Sum {
         // The errors are themselves sums of products of positive numbers: fewer than 32 roundings within a term, and
         // one for each term. `FLOOR` covers every underflow.
         let error = self.form.error + 0.5001 * EPS * self.rounded;
-        self.form.error = error * (1.0 + (32.0 + self.count) * EPS) + FLOOR;
+        self.form.error = error * growth(32.0 + self.count) + FLOOR;
         space.measure(&mut self.form);
         core::mem::swap(&mut self.form, to);
         self.form.terms.fill(0.0);

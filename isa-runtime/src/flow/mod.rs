@@ -193,7 +193,18 @@ impl<'a, const N_VARS: usize, const N_SPLIT: usize, R: Rules> Flow<'a, N_VARS, N
                 Solver::new(Field::new(&record), &self.settings, &sorted).solve(&self.domain.axes)
             }
         };
+        self.flowpipe(&pieces, stop, [&times, &sorted], here)
+    }
 
+    /// It has a frame of its own, so that its models are not on the stack together with the companion's.
+    #[inline(never)]
+    fn flowpipe(
+        &self,
+        pieces: &[Piece],
+        stop: FlowStop,
+        [times, sorted]: [&[f64]; 2],
+        here: Undefined,
+    ) -> Flowpipe<N_VARS, N_SPLIT, R> {
         let cause = match stop.cause {
             FlowCause::Undefined(cause) | FlowCause::GaveUp(cause) => cause,
             _ => here,
@@ -208,18 +219,18 @@ impl<'a, const N_VARS: usize, const N_SPLIT: usize, R: Rules> Flow<'a, N_VARS, N
                         .iter()
                         .map(|piece| piece.values[index][state].range)
                         .fold(Interval::EMPTY, Interval::hull);
-                    model.assemble(self.domain, range, &rows::rows(&pieces, index, state, &cells));
+                    model.assemble(self.domain, range, &rows::rows(pieces, index, state, &cells));
                 }
             }
         };
         let (mut end, last) = ([IsModel::unknown(cause); N_VARS], sorted[sorted.len() - 1]);
         values.resize(times.len(), end);
         write(&mut end, last);
-        for (models, &time) in values.iter_mut().zip(&times) {
+        for (models, &time) in values.iter_mut().zip(times) {
             if time == last { models.copy_from_slice(&end) } else { write(models, time) }
         }
         let span = if stop.cause == FlowCause::InvalidTime { f64::INFINITY } else { last };
-        Flowpipe { end, values, steps: steps(&pieces, &self.domain.axes, span), stop }
+        Flowpipe { end, values, steps: steps(pieces, &self.domain.axes, span), stop }
     }
 
     /// Calls the user's function on a box, and joins the plans that it leaves.

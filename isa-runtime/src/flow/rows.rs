@@ -6,7 +6,7 @@
 use super::piece::{Piece, Value};
 use crate::interval::{Interval, round::EPS};
 use crate::model::Cell;
-use crate::row::FLOOR;
+use crate::pad::FLOOR;
 use std::vec::Vec;
 
 /// A piece's polynomial in one axis, on the part of a cell that the piece has.

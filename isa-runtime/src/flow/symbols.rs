@@ -3,7 +3,7 @@
 use super::form::{Form, Space};
 use crate::interval::round::EPS;
 use crate::numeric::dot;
-use crate::row::FLOOR;
+use crate::pad::{FLOOR, growth};
 use std::vec::Vec;
 
 /// The most columns that one is taken out in terms of.
@@ -73,7 +73,7 @@ fn merge(space: &Space, states: &mut [Form], used: usize) -> usize {
     }
 
     // Each sum above has fewer terms than this.
-    let summed = 1.0 + (used * (MAX_PURSUIT + 1) + 4) as f64 * EPS;
+    let summed = growth((used * (MAX_PURSUIT + 1) + 4) as f64);
     for (row, state) in states.iter_mut().enumerate().filter(|(_, state)| state.symbolic > 0.0) {
         state.terms[first..].fill(0.0);
         for (term, column) in state.terms[first..].iter_mut().zip(&columns) {

@@ -2,15 +2,16 @@
 //!
 //! Decided branches and kinks are gone. Each atom g(u) names a register for g′(u), as (g(u))′ = g′(u) u′ gives its series.
 
-use crate::atom::{Kind, Unary};
+use crate::atom::{Formula, Kind, Unary, real};
 use crate::bound::{Binary, Bound, Op};
 use crate::expression::{Contractor, Node};
 use crate::interval::Interval;
-use core::f64::consts::{FRAC_2_SQRT_PI, FRAC_PI_2, LN_2, LOG2_E, LOG10_E};
+use core::f64::consts::FRAC_PI_2;
+use std::collections::HashMap;
 use std::vec::Vec;
 
-/// An atom with a greater slope counts as a kink, as its series would overflow.
-const STEEP: f64 = 1e100;
+/// An atom with a greater slope counts as a kink, as products of its series would magnify `FLOOR` too much.
+const STEEP: f64 = 1e70;
 
 /// Operands are earlier registers.
 #[derive(Clone, Copy)]
@@ -51,11 +52,7 @@ pub(super) struct Tape {
     pub(super) registers: Vec<Register>,
     pub(super) rates: Vec<usize>,
     pub(super) regularity: Regularity,
-}
-
-/// Holds the real number to which a constant is the nearest `f64`.
-fn real(nearest: f64) -> Interval {
-    Interval::of(nearest.next_down(), nearest.next_up())
+    atoms: HashMap<(Kind, u64, usize), usize>,
 }
 
 impl Tape {
@@ -99,7 +96,12 @@ impl Tape {
 
     fn of_states(states: impl Iterator<Item = (Interval, bool)>) -> Self {
         let registers = states.map(|(range, is_steady)| Register { instruction: Instruction::State, range, is_steady });
-        Self { registers: registers.collect(), rates: Vec::new(), regularity: Regularity::Smooth }
+        Self {
+            registers: registers.collect(),
+            rates: Vec::new(),
+            regularity: Regularity::Smooth,
+            atoms: HashMap::new(),
+        }
     }
 
     pub(super) fn range(&self, register: usize) -> Interval {
@@ -125,7 +127,7 @@ impl Tape {
             Op::Binary(Binary::Hypot) => {
                 let squares = [a, b].map(|side| (self.product(side, side), 1.0));
                 let sum = self.linear(squares);
-                self.atom(Kind::Sqrt, 0.0, sum)
+                self.of(Kind::Sqrt, sum)
             }
             Op::Binary(binary @ (Binary::Min | Binary::Max)) if x.hi < y.lo || y.hi < x.lo => {
                 if (x.hi < y.lo) == (binary == Binary::Min) { a } else { b }
@@ -137,21 +139,21 @@ impl Tape {
             }
             Op::Binary(Binary::Pow) if y == 0.0.into() && self.registers[b].is_steady => self.given(1.0.into()),
             Op::Binary(Binary::Pow) if x.lo > 0.0 => {
-                let logarithm = self.atom(Kind::Ln, 0.0, a);
+                let logarithm = self.of(Kind::Ln, a);
                 let exponent = self.product(logarithm, b);
-                self.atom(Kind::Exp, 0.0, exponent)
+                self.of(Kind::Exp, exponent)
             }
             Op::Binary(Binary::Atan2) if y.lo > 0.0 => {
                 let tangent = self.quotient(a, b);
-                self.atom(Kind::Atan, 0.0, tangent)
+                self.of(Kind::Atan, tangent)
             }
             Op::Binary(Binary::Atan2) if !x.contains(0.0) => {
                 let cotangent = self.quotient(b, a);
-                let angle = self.atom(Kind::Atan, 0.0, cotangent);
+                let angle = self.of(Kind::Atan, cotangent);
                 self.affine(angle, -1.0, real(FRAC_PI_2.copysign(x.lo)))
             }
             Op::Binary(Binary::CopySign) if !y.contains(0.0) => {
-                let size = self.atom(Kind::Abs, 0.0, a);
+                let size = self.of(Kind::Abs, a);
                 self.linear([(size, y.lo.signum()), (size, 0.0)])
             }
             // A remainder that wraps takes values at both ends of its period. Any other is x less some whole periods.
@@ -195,26 +197,6 @@ impl Tape {
         self.push(Instruction::Linear(terms), x.plus(0.0, y), terms.map(|term| term.0))
     }
 
-    fn affine(&mut self, a: usize, factor: f64, constant: Interval) -> usize {
-        let constant = self.given(constant);
-        self.linear([(a, factor), (constant, 1.0)])
-    }
-
-    fn product(&mut self, a: usize, b: usize) -> usize {
-        let range = if a == b { self.range(a).squared(0.0) } else { self.range(a).times(0.0, self.range(b)) };
-        self.push(Instruction::Product(a, b), range, [a, b])
-    }
-
-    fn times(&mut self, a: usize, constant: Interval) -> usize {
-        let constant = self.given(constant);
-        self.product(a, constant)
-    }
-
-    fn quotient(&mut self, a: usize, b: usize) -> usize {
-        let reciprocal = self.atom(Kind::Recip, 0.0, b);
-        self.product(a, reciprocal)
-    }
-
     /// By repeated squaring.
     fn power(&mut self, a: usize, exponent: u32) -> usize {
         if exponent <= 1 {
@@ -240,6 +222,12 @@ impl Tape {
                 self.given(parameter.into())
             }
             _ => {
+                // The sine and the cosine are each other's slopes, so an atom must be made only once.
+                let key = (kind, parameter.to_bits(), argument);
+                if let Some(&known) = self.atoms.get(&key) {
+                    return known;
+                }
+                self.atoms.insert(key, self.registers.len());
                 let image = Bound::of(x).unary(0.0, atom, 1);
                 let range = if image.fault() == 0 { image.range } else { Interval::ENTIRE };
                 self.push(Instruction::Atom { atom, argument, slope: 0 }, range, [argument; 2])
@@ -253,7 +241,10 @@ impl Tape {
         while index < self.registers.len() && self.regularity == Regularity::Smooth {
             let Register { instruction, is_steady, .. } = self.registers[index];
             if let (Instruction::Atom { atom, argument, slope: 0 }, false) = (instruction, is_steady) {
-                match self.slope(atom, argument, index).filter(|&slope| self.range(slope).magnitude() <= STEEP) {
+                match atom
+                    .derivative(&mut self, argument, index)
+                    .filter(|&slope| self.range(slope).magnitude() <= STEEP)
+                {
                     Some(slope) => self.registers[index].instruction = Instruction::Atom { atom, argument, slope },
                     None => self.regularity = Regularity::Continuous,
                 }
@@ -265,62 +256,26 @@ impl Tape {
         }
         self
     }
+}
 
-    /// g′(u), where `g` is the register of g(u). `None` at a kink.
-    fn slope(&mut self, Unary { kind, parameter }: Unary, u: usize, g: usize) -> Option<usize> {
-        // The reciprocal of c + sign u², or of its root.
-        let over_quadratic = |tape: &mut Self, c: f64, sign: f64, has_root: bool| {
-            let square = tape.product(u, u);
-            let sum = tape.affine(square, sign, c.into());
-            let divisor = if has_root { tape.atom(Kind::Sqrt, 0.0, sum) } else { sum };
-            tape.atom(Kind::Recip, 0.0, divisor)
-        };
-        let (slope, factor) = match kind {
-            Kind::Recip => (self.product(g, g), (-1.0).into()),
-            Kind::Sqrt => (self.atom(Kind::Recip, 0.0, g), 0.5.into()),
-            Kind::Cbrt => (self.quotient(g, u), real(1.0 / 3.0)),
-            Kind::Powf => (self.quotient(g, u), parameter.into()),
-            Kind::Exp => return Some(g),
-            Kind::Exp2 => (g, real(LN_2)),
-            Kind::ExpM1 => return Some(self.atom(Kind::Exp, 0.0, u)),
-            Kind::Ln => return Some(self.atom(Kind::Recip, 0.0, u)),
-            Kind::Log2 => (self.atom(Kind::Recip, 0.0, u), real(LOG2_E)),
-            Kind::Log10 => (self.atom(Kind::Recip, 0.0, u), real(LOG10_E)),
-            Kind::Ln1p => {
-                let sum = self.affine(u, 1.0, 1.0.into());
-                return Some(self.atom(Kind::Recip, 0.0, sum));
-            }
-            Kind::Sin => return Some(self.partner(Kind::Cos, u, g, -1.0)),
-            Kind::Cos => (self.partner(Kind::Sin, u, g, 1.0), (-1.0).into()),
-            Kind::Sinh => return Some(self.partner(Kind::Cosh, u, g, 1.0)),
-            Kind::Cosh => return Some(self.partner(Kind::Sinh, u, g, 1.0)),
-            Kind::Tan | Kind::Tanh => {
-                let square = self.product(g, g);
-                return Some(self.affine(square, if kind == Kind::Tan { 1.0 } else { -1.0 }, 1.0.into()));
-            }
-            Kind::Asin => return Some(over_quadratic(self, 1.0, -1.0, true)),
-            Kind::Acos => (over_quadratic(self, 1.0, -1.0, true), (-1.0).into()),
-            Kind::Atan => return Some(over_quadratic(self, 1.0, 1.0, false)),
-            Kind::Asinh => return Some(over_quadratic(self, 1.0, 1.0, true)),
-            Kind::Acosh => return Some(over_quadratic(self, -1.0, 1.0, true)),
-            Kind::Atanh => return Some(over_quadratic(self, 1.0, -1.0, false)),
-            Kind::Erf | Kind::Erfc => {
-                let square = self.product(u, u);
-                let exponent = self.linear([(square, -1.0), (square, 0.0)]);
-                let factor = if kind == Kind::Erf { FRAC_2_SQRT_PI } else { -FRAC_2_SQRT_PI };
-                (self.atom(Kind::Exp, 0.0, exponent), real(factor))
-            }
-            _ => return None,
-        };
-        Some(self.times(slope, factor))
+impl Formula for Tape {
+    fn of(&mut self, kind: Kind, a: usize) -> usize {
+        self.atom(kind, 0.0, a)
     }
 
-    /// An atom of `u` whose own slope is `sign` times register `g`.
-    fn partner(&mut self, kind: Kind, u: usize, g: usize, sign: f64) -> usize {
-        let (partner, slope) = (self.atom(kind, 0.0, u), self.linear([(g, sign), (g, 0.0)]));
-        self.registers[partner].instruction =
-            Instruction::Atom { atom: Unary { kind, parameter: 0.0 }, argument: u, slope };
-        partner
+    fn product(&mut self, a: usize, b: usize) -> usize {
+        let range = if a == b { self.range(a).squared(0.0) } else { self.range(a).times(0.0, self.range(b)) };
+        self.push(Instruction::Product(a, b), range, [a, b])
+    }
+
+    fn affine(&mut self, a: usize, factor: f64, constant: Interval) -> usize {
+        let constant = self.given(constant);
+        self.linear([(a, factor), (constant, 1.0)])
+    }
+
+    fn times(&mut self, a: usize, constant: Interval) -> usize {
+        let constant = self.given(constant);
+        self.product(a, constant)
     }
 }
 

@@ -138,12 +138,16 @@ macro_rules! shared {
     };
 }
 
+macro_rules! atoms {
+    ([$($method:ident $name:ident $_libm:tt)*] [$($function:ident $own:ident)*]) => {
+        shared!($($name $method(a))* $($own $function(a))*);
+    };
+}
+
+isa_plan::with_atoms!(atoms);
+
 shared! {
-    recip Recip(a) sqrt Sqrt(a) cbrt Cbrt(a) exp Exp(a) exp2 Exp2(a) exp_m1 ExpM1(a)
-    ln Ln(a) log2 Log2(a) log10 Log10(a) ln_1p Ln1p(a) log Log(a b)
-    sin Sin(a) cos Cos(a) tan Tan(a) asin Asin(a) acos Acos(a) atan Atan(a)
-    sinh Sinh(a) cosh Cosh(a) tanh Tanh(a) asinh Asinh(a) acosh Acosh(a) atanh Atanh(a) erf Erf(a) erfc Erfc(a)
-    abs Abs(a) floor Floor(a) ceil Ceil(a) round Round(a) round_ties_even RoundTiesEven(a) trunc Trunc(a) fract Fract(a)
+    log Log(a b) fract Fract(a)
     add Add(a b) sub Sub(a b) mul Mul(a b) div Div(a b) rem Rem(a b) neg Neg(a) mul_add MulAdd(a b c)
     hypot Hypot(a b) min Min(a b) max Max(a b) midpoint Midpoint(a b) copysign CopySign(a b)
     rem_euclid RemEuclid(a b) div_euclid DivEuclid(a b) to_degrees ToDegrees(a) to_radians ToRadians(a)

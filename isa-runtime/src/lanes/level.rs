@@ -11,6 +11,9 @@ pub(crate) trait Task {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Level {
+    /// Two lanes that err upwards, downwards or most, by the numbers 0 to 2. It is for the tests.
+    #[cfg(all(feature = "__erring", debug_assertions))]
+    Erring(u8),
     /// Plain `f64` code.
     Scalar,
     /// Two lanes, on x86.
@@ -45,11 +48,25 @@ impl Level {
         })
     }
 
+    /// The levels that err on purpose, if this build has them.
+    pub fn erring() -> impl Iterator<Item = Self> {
+        #[cfg(all(feature = "__erring", debug_assertions))]
+        return (0..3).map(Self::Erring);
+        #[cfg(not(all(feature = "__erring", debug_assertions)))]
+        core::iter::empty()
+    }
+
     /// Runs `task` on the best level that the machine has, up to `self`.
     #[inline]
     pub(crate) fn dispatch(self, task: impl Task) {
         #[allow(unused_imports, reason = "unused where there are no vectors")]
         use super::wide::Wide;
+        #[cfg(all(feature = "__erring", debug_assertions))]
+        if let Self::Erring(number) = self {
+            use super::erring::{Direction, Erring, towards};
+            let direction = [Direction::Up, Direction::Down, Direction::Farthest][usize::from(number)];
+            return towards(direction, || task.run(super::pair::Pair(Erring(0.0), Erring(0.0))));
+        }
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
         {
             let host = detected();

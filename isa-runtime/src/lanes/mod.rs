@@ -1,6 +1,8 @@
 //! The vector type that every kernel is written against. `f64` itself is the scalar level.
 
 mod cells;
+#[cfg(all(feature = "__erring", debug_assertions))]
+mod erring;
 mod level;
 mod pair;
 mod wide;
@@ -70,6 +72,12 @@ pub(crate) trait Lanes:
     /// Exactly `a * b - product`, where `product` is the rounded `a * b` and all three have
     /// magnitudes from 2^-900 to 2^900.
     fn product_error(self, a: f64, b: f64, product: f64) -> f64;
+
+    /// Runs work that must give the same bits at every level. Only the tests' own level needs telling.
+    #[inline(always)]
+    fn to_nearest<R>(work: impl FnOnce() -> R) -> R {
+        work()
+    }
 
     /// `a + b` rounded up, if the level has an instruction for it.
     #[inline(always)]

@@ -56,6 +56,10 @@ impl<V: Lanes> Lanes for Pair<V> {
         self.0.call(work)
     }
     #[inline(always)]
+    fn to_nearest<R>(work: impl FnOnce() -> R) -> R {
+        V::to_nearest(work)
+    }
+    #[inline(always)]
     fn lane(&self, index: usize) -> f64 {
         if index < V::WIDTH { self.0.lane(index) } else { self.1.lane(index - V::WIDTH) }
     }

@@ -126,12 +126,15 @@ macro_rules! methods {
     };
 }
 
+macro_rules! atoms {
+    ([$($_kind:ident $name:ident $_libm:tt)*] $_functions:tt) => { methods!($($name())*); };
+}
+
+isa_plan::with_atoms!(atoms);
+
 methods! {
-    recip() sqrt() cbrt() powf(exponent) exp() exp2() exp_m1() ln() log(base) log2() log10() ln_1p()
-    sin() cos() tan() asin() acos() atan() atan2(x) sinh() cosh() tanh() asinh() acosh() atanh()
-    hypot(other) abs() min(other) max(other) clamp(min, max) mul_add(factor, term) midpoint(other)
-    signum() copysign(sign) floor() ceil() round() round_ties_even() trunc() fract()
-    rem_euclid(divisor) div_euclid(divisor) to_degrees() to_radians()
+    powf(exponent) log(base) atan2(x) hypot(other) min(other) max(other) clamp(min, max) mul_add(factor, term)
+    midpoint(other) signum() copysign(sign) fract() rem_euclid(divisor) div_euclid(divisor) to_degrees() to_radians()
 }
 
 impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> IsModel<N_VARS, N_SPLIT, R> {

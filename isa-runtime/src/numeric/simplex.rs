@@ -10,9 +10,8 @@
 //! so that is a bound however inaccurate they are. That is the safe bound of Neumaier and Shcherbina.
 
 use super::vector::{PADDING, add_multiple, greatest, ratio_test};
-use crate::interval::round::EPS;
 use crate::lanes::{Lanes, Level, Task, greater};
-use crate::row::FLOOR;
+use crate::pad::rounding;
 use std::vec::Vec;
 
 /// The least violation that counts, and the least pivot. Rows have coefficients of about 1.
@@ -170,7 +169,7 @@ impl Programme {
             (total, size) = (total + y * self.rows[row].1, size + y * own);
         }
         // Each sum has at most n + 2 terms, whose sizes add up to `size`, and the last takes in the others.
-        let pad = (2 * self.n + 8) as f64 * EPS * size + FLOOR;
+        let pad = rounding((2 * self.n + 8) as f64, size);
         let bound = total - self.reduced.iter().map(|it| it.abs()).sum::<f64>() - pad;
         if bound.is_finite() { bound } else { f64::NEG_INFINITY }
     }

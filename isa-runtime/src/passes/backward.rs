@@ -10,9 +10,10 @@ use super::relation::{curved, is_tame};
 use super::relax::Curved;
 use super::trace::{Shape, Term, Trace};
 use crate::buffer::{Buffer, Memory};
-use crate::interval::{Interval, round::EPS};
+use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
-use crate::row::{FLOOR, TAME};
+use crate::pad::{FLOOR, rounding};
+use crate::row::TAME;
 
 /// Each layer takes a sweep of the graph, so those beyond this many make do with the bounds that they have.
 const MAX_LAYERS: u32 = 48;
@@ -132,7 +133,9 @@ impl<'t, 'a, V: Lanes> Backward<'t, 'a, V> {
                 self.narrow(value, x.times(self.unit, y));
                 self.terms.push(Term { value: operands[0], factor: y.middle() });
                 self.terms.push(Term { value: operands[1], factor: x.middle() });
-                let reach = 0.25 * (x.hi - x.lo) * (y.hi - y.lo) + 8.0 * EPS * x.magnitude() * y.magnitude() + FLOOR;
+                // x y = q x + p y − p q + (x − p)(y − q). In units of |x| |y|: each middle's rounding moves the last term by 1, its
+                // bound has depth 3, p q has 1, the ends 2 more, and Rust's product 1.
+                let reach = 0.25 * (x.hi - x.lo) * (y.hi - y.lo) + rounding(9.0, x.magnitude() * y.magnitude());
                 Some(Cells::around(-(x.middle() * y.middle()), reach))
             }
             Shape::Atom(atom) => {
@@ -166,7 +169,8 @@ impl<'t, 'a, V: Lanes> Backward<'t, 'a, V> {
             slack += term.factor.abs() * self.lines[term.value].spread;
         }
         let range = self.range(value);
-        let offset = offset.map(|offset| offset.widen(2.0 * slack + EPS * offset.magnitude()));
+        // Twice the slack covers the roundings of its own sum. The widening is rounded once.
+        let offset = offset.map(|offset| offset.widen(2.0 * slack + rounding(1.0, offset.magnitude())));
         let offset = match offset.filter(|offset| size + offset.lo.abs() + offset.hi.abs() <= TAME && !range.is_point())
         {
             Some(offset) => offset,
@@ -242,7 +246,8 @@ impl<'t, 'a, V: Lanes> Backward<'t, 'a, V> {
                 all[term.value].is_reached = true;
             }
         }
-        let pad = mass.scale_add((self.terms.len() + self.lines.len() + 4) as f64 * EPS, FLOOR);
+        // A weight has a rounding for each term, and the constant one for each value. A product, the last sum and the pad add 3.
+        let pad = rounding((self.terms.len() + self.lines.len() + 3) as f64, mass);
         let bounds = constant.plus(variables).widen(pad);
         for (lane, &value) in targets.iter().enumerate() {
             // The lines hold for every value of an atom, so its own spread does not count.

@@ -7,7 +7,8 @@ use super::Host;
 use crate::atom::{Kind, Unary};
 use crate::bound::{Bound, Op, relative_error};
 use crate::interval::{Interval, round::EPS};
-use crate::row::{FLOOR, TAME};
+use crate::pad::FLOOR;
+use crate::row::TAME;
 use isa_plan::{Read, Summand};
 
 #[derive(Clone, Copy)]

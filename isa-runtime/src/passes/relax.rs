@@ -1,9 +1,9 @@
 //! Lines below and above an atom.
 
 use crate::atom::{Curve, Kind, PIECES, Unary, deviation, pieces};
-use crate::interval::{Interval, round::EPS};
+use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
-use crate::row::FLOOR;
+use crate::pad::{FLOOR, rounding};
 
 /// An atom g on an interval in its domain, and an enclosure of its values. Both are tame.
 #[derive(Clone, Copy)]
@@ -112,8 +112,9 @@ impl Curved {
                 Interval::of(deviation.lo - shift, deviation.hi - shift)
             }
         };
-        // At most six roundings, each of a number up to |g| + 2 |k v|.
-        let pad = 4.0 * EPS * (image.magnitude() + 2.0 * k.abs() * argument.magnitude()) + FLOOR;
+        // `deviation` has depth 4, the shift makes 5 and the pad 6. `through` has 3, and Rust's square is 1 more. The size is g's, and
+        // k times 2 for v − m and 1 for m.
+        let pad = rounding(6.0, image.magnitude() + 3.0 * k.abs() * argument.magnitude());
         Interval::of(offset.lo - pad, offset.hi + pad)
     }
 }

@@ -8,16 +8,18 @@
 use super::relation::{Relation, curved, is_tame};
 use super::{Host, Planes};
 use crate::buffer::{Buffer, Memory};
-use crate::interval::{Interval, round::EPS};
+use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
-use crate::row::{FLOOR, TAME};
+use crate::pad::{FLOOR, ball, growth, rounding};
+use crate::row::TAME;
 use core::cell::Cell;
 use isa_plan::{Read, Slot};
 
 /// An error below this share of its form's radius is not worth a symbol.
 const NEGLIGIBLE: f64 = 1e-7;
-/// Covers the roundings in a sum of the sizes of all the coefficients of a form, or of fewer numbers.
-const SUMMED: f64 = 1.0 + 1024.0 * EPS;
+/// Covers the roundings in a sum of the sizes of all the coefficients of a form, or of fewer numbers. It has at
+/// most 1,024 symbols and 128 variables.
+const SUMMED: f64 = growth(1200.0);
 
 #[derive(Clone, Copy)]
 struct Form {
@@ -37,7 +39,8 @@ impl Form {
 
     #[inline(always)]
     fn of(range: Interval) -> Self {
-        let error = 0.5 * (range.hi - range.lo) + EPS * range.magnitude() + FLOOR;
+        // The middle and the half width each have depth 1, and their magnitudes add up to at most the range's.
+        let error = 0.5 * (range.hi - range.lo) + rounding(2.0, range.magnitude());
         // No relation reads a value that is not tame.
         if is_tame(range) { Self { centre: range.middle(), error, ..Self::ZERO } } else { Self::ZERO }
     }
@@ -45,7 +48,7 @@ impl Form {
     /// How far the value may be from the centre.
     #[inline(always)]
     fn reach(&self) -> f64 {
-        (self.radius + self.error + self.spread) * (1.0 + 4.0 * EPS)
+        (self.radius + self.error + self.spread) * growth(3.0)
     }
 }
 
@@ -66,13 +69,6 @@ pub(super) struct Symbols<'a, V> {
 fn boxed(relation: Relation<'_>, range: Interval) -> Form {
     let form = Form::of(range);
     if matches!(relation, Relation::Atom(..)) { Form { error: 0.0, spread: form.error, ..form } } else { form }
-}
-
-/// The middle of an axis, and a radius round it that holds the axis.
-#[inline(always)]
-fn scale_of(axis: Interval) -> (f64, f64) {
-    let middle = axis.middle();
-    (middle, Lanes::max(axis.hi - middle, middle - axis.lo) * (1.0 + 2.0 * EPS))
 }
 
 impl<'a, V: Lanes> Symbols<'a, V> {
@@ -125,7 +121,7 @@ impl<'a, V: Lanes> Symbols<'a, V> {
             self.forms[to] = boxed(relation, range);
             return range;
         };
-        let reach = form.reach() + EPS * form.centre.abs();
+        let reach = form.reach() * growth(2.0) + rounding(1.0, form.centre.abs());
         let range = range.intersection(Interval::of(form.centre - reach, form.centre + reach));
         self.forms[to] = if form.error > 1.01 * Form::of(range).error { boxed(relation, range) } else { form };
         range
@@ -141,7 +137,7 @@ impl<'a, V: Lanes> Symbols<'a, V> {
 
     #[inline(always)]
     fn variable(&mut self, to: usize, axis: usize) -> Form {
-        let (centre, radius) = scale_of(self.axes[axis]);
+        let (centre, radius) = ball(self.axes[axis]);
         self.forms[to] = Form { centre, radius, ..Form::ZERO };
         self.set(to, axis, radius);
         self.forms[to]
@@ -176,7 +172,7 @@ impl<'a, V: Lanes> Symbols<'a, V> {
         }
         let form = &mut self.forms[slot];
         let error = core::mem::take(&mut form.error);
-        form.radius = (form.radius + error) * (1.0 + 2.0 * EPS);
+        form.radius = (form.radius + error) * growth(2.0);
         self.set(slot, self.count, error);
         self.count += 1;
     }
@@ -211,8 +207,9 @@ impl<'a, V: Lanes> Symbols<'a, V> {
         for coefficients in &sum[..form.len] {
             radius = radius + coefficients.get().abs();
         }
-        // Each number is off by `count` roundings of the sum of its terms' sizes.
-        let error = form.error * (1.0 + count * EPS) + 0.5 * count * EPS * size + FLOOR;
+        // The centre and each coefficient is a sum of products, of depth `count` − 1, and their sizes add up to `size`. The error is
+        // such a sum too, of positive numbers. With so many terms, half of the usual charge is kept, which is u for each.
+        let error = form.error * growth(count + 2.0) + rounding(0.5 * count, size);
         Form { radius: radius.total() * SUMMED, error, ..form }
     }
 
@@ -234,8 +231,9 @@ impl<'a, V: Lanes> Symbols<'a, V> {
             true => (x.centre, y.centre, 0.5 * squares.total(), reach),
             false => (u.centre, v.centre, 0.0, u.error * v.error),
         };
-        // The function's rounding, and those of the ends of the shift.
-        let (middle, pad) = (middle - p * q, EPS * (range.magnitude() + 2.0 * (p * q).abs() + 4.0 * reach));
+        // Rust's rounding of the product, and then those of the shift's ends: 1 for p q, 1 for the difference, 1 for the end and 1
+        // for the reach with the pad. The first `middle` is at most twice `reach`.
+        let (middle, pad) = (middle - p * q, rounding(1.0, range.magnitude() + 3.0 * (p * q).abs() + 8.0 * reach));
         let shift = Interval::of(middle - (reach + pad), middle + (reach + pad));
         self.combine(to, [(operands[0], q), (operands[1], p)].into_iter(), shift)
     }
@@ -246,7 +244,7 @@ impl<'a, V: Lanes> Symbols<'a, V> {
         self.name_error(yes);
         self.name_error(no);
         let half = self.combine(to, [(yes, 0.5), (no, -0.5)].into_iter(), 0.0.into());
-        let reach = (half.centre.abs() + half.reach()) * (1.0 + 2.0 * EPS);
+        let reach = (half.centre.abs() + half.reach()) * growth(2.0);
         self.combine(to, [(yes, 0.5), (no, 0.5)].into_iter(), Interval::of(-reach, reach))
     }
 
@@ -298,7 +296,7 @@ impl<'a, V: Lanes> Symbols<'a, V> {
             |symbol: usize| own[..form.len].get(symbol / V::WIDTH).map_or(0.0, |it| it.lane(symbol % V::WIDTH));
         let (mut centre, mut size, mut rest) = (form.centre, form.centre.abs(), form.error + form.spread);
         for symbol in 0..(form.len * V::WIDTH).max(slopes.len()) {
-            let (middle, radius) = self.axes.get(symbol).map_or((0.0, 0.0), |&axis| scale_of(axis));
+            let (middle, radius) = self.axes.get(symbol).map_or((0.0, 0.0), |&axis| ball(axis));
             let slope = if radius > FLOOR { coefficient(symbol) / radius } else { 0.0 };
             if slope == 0.0 {
                 rest += coefficient(symbol).abs();
@@ -309,8 +307,8 @@ impl<'a, V: Lanes> Symbols<'a, V> {
                 *slopes = Cells::new(slope, slope);
             }
         }
-        // The roundings of the slopes, of the centre's terms and of its ends.
-        let reach = rest * SUMMED + f64::from(slopes.len() as u32 + 4) * EPS * size + FLOOR;
+        // A slope has depth 1, its product with the middle 2, the sum of those one more for each axis, and each end 1 more.
+        let reach = rest * SUMMED + rounding(f64::from(slopes.len() as u32 + 4), size);
         Planes { slopes, offset: Cells::new(centre - reach, centre + reach) }
     }
 }

@@ -1,7 +1,6 @@
 //! From a polynomial's values on a grid to its Bernstein coefficients, whose hull holds its range on the box.
 
-use crate::interval::round::EPS;
-use crate::row::FLOOR;
+use crate::pad::{growth, rounding};
 use isa_plan::MAX_DEGREE;
 
 /// For one degree d: row i takes the values at 0, 1/d, …, 1 to coefficient i.
@@ -70,8 +69,8 @@ pub(super) fn convert(from: &[f64], to: &mut [f64], degree: usize, stride: usize
             }
         }
     }
-    // The entries' three roundings, and those of d + 1 products and sums.
-    *error = norm * (*error + (degree + 5) as f64 * EPS * *size) * (1.0 + 32.0 * EPS) + FLOOR;
+    // An entry has depth 3, its product 4, and the sum of d + 1 of those d + 5. The norm has 20, and this formula 4 more.
+    *error = norm * (*error + rounding((degree + 5) as f64, *size)) * growth(24.0);
     // The bits of sizes are in their order, and a NaN's come last.
     *size = f64::from_bits(to.iter().fold(0, |most, it| it.abs().to_bits().max(most)));
 }

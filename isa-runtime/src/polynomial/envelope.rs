@@ -1,8 +1,8 @@
 //! What Bernstein coefficients say of the cells of one axis.
 
-use crate::interval::{Interval, round::EPS};
+use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
-use crate::row::FLOOR;
+use crate::pad::rounding;
 use isa_plan::MAX_DEGREE;
 
 /// Two polynomials of one variable, in Bernstein's form on an axis, between which a value lies.
@@ -31,9 +31,10 @@ impl Envelope {
         let t = Cells::new((cells.lo - whole.lo) * scale, (cells.hi - whole.lo) * scale);
         let (start, end, squared) = (self.at(t.lo), self.at(t.hi), (t.hi - t.lo) * (t.hi - t.lo));
         let sag = squared * (0.125 * degree * (degree - 1.0));
-        // t is off by 2 `EPS`, and |p′| ≤ 2 d `size`. Horner's rule adds 2 d `EPS` of the size, and the sag has
-        // a dozen roundings of d² / 2 times it.
-        let pad = (8.0 * degree * degree + 8.0) * EPS * size + FLOOR;
+        // t is off by 2 `EPS`, and |p′| ≤ 2 d `size`. That makes 4 d. Horner's rule has depth 4 d, or 2 d `EPS` at u each,
+        // on weights that add up to 1. The sag is at most d² / 2 times the size, and has depth 12: 2 for the bend, 7 for the square, and
+        // 3 for its products and the pad. With 1 for the last sum, 6 d² + 6 d + 1 is at most 8 d² + 8.
+        let pad = rounding(8.0 * degree * degree + 8.0, size);
         Cells::new(
             start.lo.min(end.lo) - sag.scale_add(bend.lo, pad),
             start.hi.max(end.hi) + sag.scale_add(bend.hi, pad),

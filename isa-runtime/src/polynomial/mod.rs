@@ -16,7 +16,8 @@ use crate::bound::Op;
 use crate::buffer::{Buffer, Memory};
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes, ROUNDER};
-use crate::row::{FLOOR, TAME};
+use crate::pad::{FLOOR, growth, rounding};
+use crate::row::TAME;
 use isa_plan::{Instruction, MAX_COEFFICIENTS, MAX_DEGREE, MAX_INSTRUCTIONS, MAX_VARIABLES};
 
 /// A range is left alone if the samples span this share of it.
@@ -107,7 +108,7 @@ impl Polynomial<'_> {
             stride *= degree + 1;
         }
         // The function's own error, and the rounding of each end.
-        let pad = (accuracy.0 + error + EPS * accuracy.1) * (1.0 + 4.0 * EPS);
+        let pad = (accuracy.0 + error + rounding(1.0, accuracy.1)) * growth(4.0);
         if !(pad + accuracy.1 <= TAME) {
             return None;
         }
@@ -209,9 +210,8 @@ impl Polynomial<'_> {
                     })
                 }
             };
-            // The operation's rounding, then those here, and `FLOOR` for every underflow.
-            let (size, error) =
-                (size * (1.0 + 32.0 * EPS) + FLOOR, (error + EPS * (size + error)) * (1.0 + 64.0 * EPS) + FLOOR);
+            // The operation's rounding, and then those here. A power has up to 16 factors, and each takes 1 of the size and 4 of the error.
+            let (size, error) = (size * growth(32.0) + FLOOR, (error + rounding(1.0, size + error)) * growth(68.0));
             all.push(Some((size, error)).filter(|_| (0.0..=TAME).contains(&(size + error)))?);
         }
         all.last().copied()

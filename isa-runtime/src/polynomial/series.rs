@@ -13,7 +13,8 @@ use crate::bound::Op;
 use crate::interval::Interval;
 use crate::interval::round::{add_down, add_up};
 use crate::lanes::{Cells, Lanes, greater};
-use crate::row::{FLOOR, Grid};
+use crate::pad::FLOOR;
+use crate::row::Grid;
 use isa_plan::Instruction;
 
 /// The relative error of a term, in the function and here. A term has at most 32 operations, each off by at most

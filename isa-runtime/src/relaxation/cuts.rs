@@ -5,9 +5,9 @@ use crate::atom::{Curve, DERIVATIVE_ERROR, Kind, Unary, deviation};
 use crate::bound::{Binary, Bound, Course, Op};
 use crate::expression::{Contractor, Node, step_range};
 use crate::interval::Interval;
-use crate::interval::round::EPS;
 use crate::lanes::{Lanes, Level, Task, greater};
-use crate::row::{FLOOR, TAME};
+use crate::pad::{FLOOR, rounding};
+use crate::row::TAME;
 
 /// A value that gets more tangents where the programme's vertex turns out to be.
 #[derive(Clone, Copy)]
@@ -116,7 +116,8 @@ impl Relaxed<'_> {
         if outline.curvature.lo >= 0.0 || outline.curvature.hi <= 0.0 {
             let side = if outline.curvature.lo >= 0.0 { 1.0 } else { -1.0 };
             let height = greater(side * (start - slope * lo), side * (end - slope * hi));
-            let pad = outline.error + 2.0 * EPS * (image.magnitude() + slope.abs() * argument.magnitude());
+            // Any slope will do. The height has depth 2, and the pad makes 3.
+            let pad = outline.error + rounding(3.0, image.magnitude() + slope.abs() * argument.magnitude());
             self.at_least(item, &[(item, -side), (operand, side * slope)], -height - pad);
             bend.shape = Shape::Convex { atom, side, error: outline.error };
         } else {
@@ -137,7 +138,8 @@ impl Relaxed<'_> {
         if slope.abs() <= TAME {
             let mut range = Interval::ENTIRE;
             Level::Avx512.dispatch(Deviation(atom, argument, slope, &mut range));
-            let pad = 8.0 * EPS * (range.magnitude() + 2.0 * slope.abs() * argument.magnitude());
+            // `deviation` has depth 4, and its |g| is at most the range plus |k (v − m)|. The product with the middle is 1 more.
+            let pad = rounding(5.0, range.magnitude() + 4.0 * slope.abs() * argument.magnitude());
             let range = range.plus(0.0, (-slope * argument.middle()).into()).padded(0.0, pad);
             self.within(item, &[(item, 1.0), (operand, -slope)], range);
         }
@@ -162,16 +164,18 @@ impl Relaxed<'_> {
         if divisor == 0 && lo < hi {
             let [start, end] = [lo, hi].map(|x| x * libm::log(x));
             let slope = (end - start) / (hi - lo);
-            let pad = 2.0 * self.entropy_error(a, argument) + 2.0 * EPS * slope.abs() * hi;
+            // The error at an end and that in between. The slope's term is rounded as a product, in the height and with the pad.
+            let pad = 2.0 * self.entropy_error(a, argument) + rounding(3.0, slope.abs() * hi);
             self.at_least(item, &[(item, -1.0), (a, slope)], -greater(start - slope * lo, end - slope * hi) - pad);
         }
         self.begin(Bend { item, operand: a, argument, shape: Shape::Entropy { divisor } });
     }
 
-    /// The quotient's rounding, and the allowances for the function's logarithm and ours, all times a.
+    /// In units of a |ln|: 2 ulps for the function's logarithm and 4 for ours, 1 for each product, and up to 8 for the sums that a
+    /// row makes of it. The quotient's rounding adds u to the logarithm, which the 1 covers.
     fn entropy_error(&self, a: usize, argument: Interval) -> f64 {
         let size = greater(-libm::log(argument.lo), libm::log(argument.hi));
-        16.0 * EPS * self.range(a).hi * (size + 1.0)
+        rounding(16.0, self.range(a).hi * (size + 1.0))
     }
 
     fn tangent(&mut self, bend @ Bend { item, operand, argument, shape }: Bend, point: f64) {

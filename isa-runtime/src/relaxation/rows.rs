@@ -7,7 +7,8 @@ use crate::expression::Contractor;
 use crate::interval::Interval;
 use crate::interval::round::EPS;
 use crate::lanes::greater;
-use crate::row::{FLOOR, TAME};
+use crate::pad::{FLOOR, ball, growth, rounding};
+use crate::row::TAME;
 use std::vec::Vec;
 
 /// Two computations of one atom differ by less than this share: twice the allowance for `powf`. So it also bounds what
@@ -81,13 +82,13 @@ impl<'r> Rows<'r> {
                 Role::Twin(first) => (extents[first].size, TWINS * extents[first].size, 0.0),
             };
             let size = if (0.0..=TAME).contains(&size) { size } else { f64::NAN };
-            let error = (error + roundings * EPS * (size + error)) * (1.0 + 8.0 * EPS) + FLOOR;
+            // `roundings` are Rust's and those of the item's coefficients. The error's own formula has depth 8 at most.
+            let error = (error + rounding(roundings, size + error)) * growth(8.0);
             extents.push(Extent { range, is_required, size, error });
         }
         let scale = |&item: &usize| {
             let Extent { range, size, .. } = extents[item];
-            let middle = if size.is_nan() { f64::NAN } else { range.middle() };
-            (middle, greater(range.hi - middle, middle - range.lo) * (1.0 + 2.0 * EPS))
+            if size.is_nan() { (f64::NAN, f64::NAN) } else { ball(range) }
         };
         let scales: Vec<_> = relaxation.columns.iter().map(scale).collect();
         Self { relaxation, extents, places: std::vec![0; scales.len()], scales, entries: Vec::new() }
@@ -121,8 +122,9 @@ impl<'r> Rows<'r> {
             (rest, *entry) = (rest + *entry * middle, *entry * radius);
             most = greater(most, entry.abs());
         }
-        // `rest` has a rounding for each entry and term, an entry a few, and the caller is promised some.
-        let pad = 1.01 * error + (0.5 * self.entries.len() as f64 + 16.0) * EPS * size;
+        // `rest` takes u for each entry. A row has at most 4 terms: those, their products and the scaling give `rest` and the
+        // entries a depth of 7 each, and the other 2 are for the caller's sum with the pad. 1.01 covers the sum of the errors.
+        let pad = 1.01 * error + rounding(0.5 * self.entries.len() as f64 + 16.0, size);
         (rest.abs() + pad + most <= TAME * TAME).then_some(())?;
         let scale = 1.0 / f64::from_bits(greater(most, pad).to_bits() & f64::INFINITY.to_bits());
         self.entries.iter_mut().for_each(|entry| entry.1 *= scale);

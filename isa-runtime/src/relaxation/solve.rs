@@ -8,8 +8,9 @@ use crate::bound::{Binary, Op};
 use crate::expression::{Contractor, Node};
 use crate::graph::estimate;
 use crate::interval::Interval;
-use crate::interval::round::{EPS, add_down, add_up, div_up, mul_down};
+use crate::interval::round::{add_down, add_up, div_up, mul_down};
 use crate::numeric::Programme;
+use crate::pad::rounding;
 use std::vec::Vec;
 
 /// Tangents are added while a round raises the bound by this share of what is left of the objective's range.
@@ -125,7 +126,8 @@ impl<'r> Relaxed<'r> {
             && !middle.is_nan()
         {
             let level = level.min(2.0);
-            let end = sign * middle + level * radius - 4.0 * EPS * (middle.abs() + radius) - crate::row::FLOOR;
+            // The product, the sum and the pad make a depth of 3. A level below −2 only gives an end beyond the range.
+            let end = sign * middle + level * radius - rounding(3.0, middle.abs() + 2.0 * radius);
             let above = Interval::of(end, f64::INFINITY);
             bounds.require(item, if sign > 0.0 { above } else { above.negated() });
         }

@@ -94,7 +94,10 @@ impl Grid {
     #[inline(always)]
     pub(crate) fn cells<V: Lanes>(self, like: V, first: usize) -> Cells<V> {
         let index = like.count_from(first).min(like.splat(f64::from(self.count as u32) - 1.0));
-        Cells::new(self.edge(index), self.edge(index + 1.0))
+        V::to_nearest(
+            #[inline(always)]
+            || Cells::new(self.edge(index), self.edge(index + 1.0)),
+        )
     }
 
     pub(crate) fn cell(self, index: usize) -> Interval {

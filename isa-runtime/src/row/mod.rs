@@ -18,9 +18,6 @@ use core::cell::Cell;
 /// Larger ones are *wild*, and are handled one cell at a time.
 pub(crate) const TAME: f64 = 1e75;
 
-/// The absolute pad in every kernel. It exceeds an underflow's error times `TAME` squared.
-pub(crate) const FLOOR: f64 = 1e-150;
-
 /// The lines `at.lo + slope.lo * t` and `at.hi + slope.hi * t`.
 #[derive(Clone, Copy)]
 pub(crate) struct Lines<V> {

@@ -5,9 +5,10 @@
 //! with the sign of the arm. So whatever the arms share, such as a running sum, passes unharmed.
 
 use super::{Algebra, Term, kernel};
-use crate::interval::{Interval, round::EPS};
+use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
-use crate::row::{FLOOR, Lines, State, union};
+use crate::pad::rounding;
+use crate::row::{Lines, State, union};
 use crate::rules::Mode;
 
 impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
@@ -40,8 +41,10 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
                 upper = upper.plus(Interval::spanning(above).cells(0.0));
             }
 
-            // Each row's mean and difference, and each partial sum, round by an `EPS` of the sizes.
-            let pad = (value.count.get() + 4) as f64 * 2.0 * EPS * (yes.size + no.size) + FLOOR;
+            // The deepest formula is the pivot's: 2 for a difference with its slopes, `count` for the sum of those, 2 for `extra`,
+            // 1 for the shift and 2 for the envelope. Its size is the arms', for the middle and again for the slope. The other
+            // rows' means have depth 1.
+            let pad = rounding((value.count.get() + 8) as f64, 2.0 * (yes.size + no.size));
             let extra = |arm: &Term<'a, V>, lo: f64, hi: f64| {
                 let constant = if arm.value.is_some() { Interval::of(0.0, 0.0) } else { arm.bound.range };
                 Interval::of(constant.lo + lo - pad, constant.hi + hi + pad)

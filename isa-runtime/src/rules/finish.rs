@@ -1,9 +1,10 @@
 //! The last steps of a rule: spans from the lines, and the range from the slices.
 
 use super::{Algebra, kernel};
-use crate::interval::{Interval, round::EPS};
+use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
-use crate::row::{FLOOR, Lines, Row, State, TAME, Value};
+use crate::pad::{FLOOR, rounding};
+use crate::row::{Lines, Row, State, TAME, Value};
 use crate::rules::Mode;
 
 /// What the spans of a measured value say.
@@ -11,10 +12,11 @@ use crate::rules::Mode;
 pub(crate) struct Total(Interval);
 
 impl Total {
-    /// The pad covers the roundings of the spans, of their sum, and of taking one out of it.
+    /// In units of the size: 1 for the spans, `count` − 1 for their sum, 1 for the pad, 2 for `without`, and 1 each for the
+    /// span of the cell that is then added and for its addition.
     #[inline(always)]
     pub(crate) fn of<V>(value: &Value<'_, V>) -> Self {
-        let (sum, pad) = (value.sum(), f64::from(value.count.get() as u32 + 6) * EPS * value.size.get() + FLOOR);
+        let (sum, pad) = (value.sum(), rounding(f64::from(value.count.get() as u32 + 5), value.size.get()));
         Self(Interval::of(sum.lo - pad, sum.hi + pad))
     }
 

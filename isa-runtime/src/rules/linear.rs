@@ -4,9 +4,9 @@
 use super::term::Operand;
 use super::{Algebra, RuleSet, Term};
 use crate::interval::Interval;
-use crate::interval::round::{EPS, TINY};
 use crate::lanes::{Cells, Lanes, greater};
-use crate::row::{Band, FLOOR, Grid, Lines, Row, State, TAME, Value};
+use crate::pad::{FLOOR, rounding};
+use crate::row::{Band, Grid, Lines, Row, State, TAME, Value};
 use crate::rules::Mode;
 
 /// An open sum while terms are added. The fields are those of its value.
@@ -25,12 +25,16 @@ impl<V> Sum<'_, V> {
         self.note(middle, middle.abs() + radius, radius);
     }
 
-    /// Beside the term's own error, the pad gets the sum's rounding, and three of each line and each
-    /// slice, which is up to twice the size.
+    /// The pad gets the term's own `error`, and roundings in units of the sum's size so far:
+    ///
+    /// - 1 for Rust's addition;
+    /// - for the lines, 1 each for the product with the scale, the addition and the offset's addition;
+    /// - or else for the slices, which `add_blocks` keeps as distances from the ends of the range, and so up to twice the
+    ///   size: 1 for the product, and 2 each for the end, for the distance from it and for the addition.
     #[inline(always)]
     fn note(&mut self, offset: f64, size: f64, error: f64) {
         (self.offset, self.size) = (self.offset + offset, self.size + size);
-        self.pad += error + 6.0 * EPS * self.size;
+        self.pad += error + rounding(8.0, self.size);
     }
 }
 
@@ -42,8 +46,8 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
             return None;
         }
         let size = range.magnitude();
-        // The middle and the slope each round by at most u of the axis's magnitude.
-        let (sloped, radius) = (M::IS_TIGHT && size <= TAME, 2.0 * EPS * size + FLOOR);
+        // The middle and the slope have depth 1, and their magnitudes add up to at most `size`. Adding the radius makes 2.
+        let (sloped, radius) = (M::IS_TIGHT && size <= TAME, rounding(2.0, size));
         let value = self.store.create(State::Sliced, axis);
         for (index, block) in M::blocks(value.head.get()).iter().enumerate() {
             let slice = grid.cells(self.unit, index * V::WIDTH);
@@ -161,12 +165,14 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
     #[inline(always)]
     fn close(&self, Sum { value: sum, mut offset, pad, size, .. }: Sum<'a, V>, range: Interval) {
         sum.state.set(if M::IS_TIGHT { State::Sliced } else { State::Summands });
-        // The roundings here are of numbers up to twice the size.
-        let pad = pad + 4.0 * EPS * size + FLOOR;
+        // A line gets the offset and the pad, and a slice an end of the range and the pad. That is one rounding of the size,
+        // and then one of twice the size.
+        let pad = pad + rounding(3.0, size);
         let (mut least_pad, mut overlaps, mut size) = (pad, false, FLOOR);
         for row in sum.rows() {
             let span = row.span.get();
-            let own = if span.is_empty() { pad } else { greater(least_pad, 2.0 * EPS * span.magnitude() + TINY) };
+            // A row with a span has been scaled once, which rounds its lines and their slopes.
+            let own = if span.is_empty() { pad } else { greater(least_pad, rounding(2.0, span.magnitude())) };
             // Cells without slopes keep their order under rounding.
             if M::IS_TIGHT || least_pad > 0.0 {
                 for block in M::blocks(row) {

@@ -4,7 +4,8 @@
 use crate::bound::Bound;
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes};
-use crate::row::{Block, FLOOR, Lines, Row, State, TAME, Value};
+use crate::pad::{FLOOR, growth, rounding};
+use crate::row::{Block, Lines, Row, State, TAME, Value};
 
 /// With v the stored value, the node's is within `relative * |scale * v| + absolute` of
 /// `scale * v + offset`. `relative` stays below 0.01.
@@ -69,8 +70,10 @@ impl<'a, V: Lanes> Term<'a, V> {
         Self { bound: self.bound.negated(), scale: -self.scale, offset: -self.offset, ..*self }
     }
 
-    /// The term plus a number within `radius` of `middle`, rounded. The sum's rounding is at most
-    /// u times each part, and the new offset's another u.
+    /// The term plus a number within `radius` of `middle`, rounded.
+    ///
+    /// Rust's addition is off by u times each of its three parts: the scaled value, which `relative` takes; the errors, which
+    /// are rounded three more times here; and the new offset, which is rounded once more here.
     #[inline(always)]
     pub(crate) fn shifted(&self, bound: Bound, middle: f64, radius: f64) -> Self {
         let offset = self.offset + middle;
@@ -78,25 +81,28 @@ impl<'a, V: Lanes> Term<'a, V> {
             bound,
             offset,
             relative: self.relative + EPS,
-            absolute: (self.absolute + radius) * (1.0 + 4.0 * EPS) + 2.0 * EPS * offset.abs(),
+            absolute: (self.absolute + radius) * growth(4.0) + rounding(2.0, offset.abs()),
             size: self.size + (middle.abs() + radius),
             ..*self
         }
     }
 
-    /// The term times a number within the share `spread` of `factor`, rounded. 2 `EPS` cover that
-    /// rounding and those of the new scale and offset; `FLOOR` covers their underflow.
+    /// The term times a number within the share `spread` of `factor`, rounded.
+    ///
+    /// The scaled value and the offset are each off by the spread, by Rust's rounding and by one here. The factor 1.02 allows
+    /// for the old relative error, which is below 0.01 and is multiplied too. The old absolute error and the size grow by the
+    /// factor with that error, and by two roundings here.
     #[inline(always)]
     pub(crate) fn scaled(&self, bound: Bound, factor: f64, spread: f64) -> Self {
         let (error, offset) = (1.02 * spread + 2.0 * EPS, self.offset * factor);
-        let growth = factor.abs() * (1.0 + 2.0 * EPS + error);
+        let gain = factor.abs() * (growth(2.0) + error);
         Self {
             bound,
             scale: self.scale * factor,
             offset,
             relative: self.relative + error,
-            absolute: self.absolute * growth + (error * offset.abs() + FLOOR),
-            size: self.size * growth + FLOOR,
+            absolute: self.absolute * gain + (error * offset.abs() + FLOOR),
+            size: self.size * gain + FLOOR,
             ..*self
         }
     }
@@ -107,11 +113,11 @@ impl<'a, V: Lanes> Term<'a, V> {
         self.relative == 0.0
     }
 
-    /// Takes enclosures of the stored value to enclosures of the node. The extra 2 `EPS` cover the
-    /// roundings in `Map::apply`.
+    /// Takes enclosures of the stored value to enclosures of the node. In `Map::apply`, the scaled value is rounded as a
+    /// product and as a sum. The offset is rounded with the absolute error, with the relative one, and in that sum.
     #[inline(always)]
     pub(crate) fn map(&self) -> Map {
-        let absolute = self.absolute + 2.0 * EPS * self.offset.abs() + FLOOR;
+        let absolute = self.absolute + rounding(3.0, self.offset.abs());
         let shift = Interval::of(self.offset - absolute, self.offset + absolute);
         Map {
             is_identity: self.is_identity(),
@@ -122,15 +128,17 @@ impl<'a, V: Lanes> Term<'a, V> {
         }
     }
 
-    /// One row as the node sees it. The first takes the offset and the absolute error. The extra
-    /// `EPS`s cover the roundings of the lines and of both spans.
+    /// One row as the node sees it. The first takes the offset and the absolute error.
+    ///
+    /// The offset is rounded with the pad, and as it is added to a line and to the span. The row is rounded in its stored span,
+    /// as it is scaled, and in those two additions.
     #[inline(always)]
     pub(crate) fn view(&self, row: &Row<'a, V>) -> RowView<'a, V> {
         let is_first = self.value.is_some_and(|value| core::ptr::eq(value.head.get(), row));
         let (offset, absolute) =
-            if is_first { (self.offset, self.absolute + 3.0 * EPS * self.offset.abs()) } else { (0.0, 0.0) };
+            if is_first { (self.offset, self.absolute + rounding(3.0, self.offset.abs())) } else { (0.0, 0.0) };
         let span = row.span.get().cells(0.0).scale(self.scale);
-        let pad = (self.relative + 4.0 * EPS) * span.magnitude() + (absolute + FLOOR);
+        let pad = self.relative * span.magnitude() + absolute + rounding(4.0, span.magnitude());
         let shift = Interval::of(offset - pad, offset + pad);
         RowView {
             blocks: row.blocks,

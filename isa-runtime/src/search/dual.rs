@@ -4,9 +4,8 @@
 //! over the axes, so their combination is minimised one axis at a time. Without this, the bound on
 //! a box that a constraint cuts through would improve only in proportion to the box's width.
 
-use crate::interval::round::EPS;
 use crate::lanes::{greater, lesser};
-use crate::row::FLOOR;
+use crate::pad::{FLOOR, rounding};
 use std::vec::Vec;
 
 /// A lower side, at the two edges of each cell of each axis.
@@ -92,9 +91,9 @@ pub(super) fn lower_bounds<const N: usize, const S: usize>(
     let terms = || inequalities.iter().zip(&multipliers);
     let size = magnitude(objective)
         + terms().map(|(it, multiplier)| multiplier * (magnitude(&it.side) + it.constant.abs())).sum::<f64>();
-    // A bound is a sum of a term for each axis and inequality, with a few roundings of each. Were
-    // one to overflow, so would the size.
-    let pad = (N + 2 * inequalities.len() + 6) as f64 * EPS * (2.0 * size) + FLOOR;
+    // A cell has depth 1 for a side's edge, 1 for its multiplier and 1 for each inequality. A bound adds one for each axis, as
+    // many again for the constants, and 4 for taking an axis out and a cell in. Were one to overflow, so would the size.
+    let pad = rounding((N + 2 * inequalities.len() + 6) as f64, 2.0 * size);
     let cells = combine(&multipliers).map(|row| row.map(|[left, right]| lesser(left, right)));
     let least = cells.each_ref().map(|row| row.iter().copied().fold(f64::INFINITY, lesser));
     let total = least.iter().sum::<f64>() + terms().map(|(it, multiplier)| multiplier * it.constant).sum::<f64>() - pad;

@@ -14,6 +14,7 @@ use crate::interval::Interval;
 use crate::interval::round::{EPS, TINY};
 use crate::lanes::greater;
 use crate::numeric::{dot, inverse, pivots};
+use crate::pad::{ball, growth};
 use std::vec::Vec;
 
 /// An output, and the value that it should have.
@@ -28,8 +29,8 @@ pub(super) struct Preconditioned {
 
 /// A middle, and a radius that also covers `roundings` of it.
 fn split(range: Interval, roundings: usize) -> (f64, f64) {
-    let middle = range.middle();
-    (middle, greater(range.hi - middle, middle - range.lo) * (1.0 + EPS) + roundings as f64 * EPS * middle.abs())
+    let (middle, radius) = ball(range);
+    (middle, radius + roundings as f64 * EPS * middle.abs())
 }
 
 impl Preconditioned {
@@ -52,7 +53,7 @@ impl Preconditioned {
 
     /// Covers the roundings and underflows of a sum of n products that are not negative.
     fn up(&self, sum: f64) -> f64 {
-        sum * (1.0 + (self.n + 4) as f64 * EPS) + TINY
+        sum * growth((self.n + 4) as f64) + TINY
     }
 
     /// −C f.
@@ -170,7 +171,7 @@ pub(super) fn solution(
             .step(&own)
             .into_iter()
             .enumerate()
-            .map(|(row, step)| step.padded(0.0, system.spread(row, &radii) * (1.0 + EPS)));
+            .map(|(row, step)| step.padded(0.0, system.spread(row, &radii) * growth(1.0)));
         let offsets: Vec<_> = offsets.collect();
         let image = |row: usize| offsets[row].plus(0.0, point[pivots[row].1].into());
         if pivots

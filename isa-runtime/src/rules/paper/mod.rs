@@ -11,9 +11,10 @@ use super::finish::{Total, narrowed};
 use super::term::{Operand, Term};
 use super::tight::slice_product;
 use crate::atom::{Curve, Exp, Kind, Recip, Square, Unary};
-use crate::interval::{Interval, round::EPS};
+use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
-use crate::row::{FLOOR, Row, State, Value, union};
+use crate::pad::rounding;
+use crate::row::{Row, State, Value, union};
 use crate::rules::Mode;
 use remainder::Expansion;
 
@@ -87,8 +88,9 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
     ) -> Option<&'a Value<'a, V>> {
         let (widest, count) = (widest_row(value), f64::from(value.count.get() as u32));
         let Expansion { omega, reach, blur, .. } = *expansion;
-        // Beside the remainder: the error of (n − 1) g(ω), Rust's error in g, and each row's roundings.
-        let remainder = expansion.remainder + count * (expansion.error + 4.0 * EPS * expansion.height) + FLOOR;
+        // Beside the remainder, each row has an error: that of its share of g(ω), or Rust's in g. In units of the height, its
+        // roundings are 2 for the share, 1 for joining that with the remainder, and 2 for the shift.
+        let remainder = expansion.remainder + count * (expansion.error + rounding(5.0, expansion.height));
         let share = (count - 1.0) / count * expansion.value;
         let mut result = self.store.builder(State::Summands);
         for source in value.rows() {
@@ -144,9 +146,10 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
                 (rho + x.radius(), sigma + y.radius(), diagonal + x.radius() * y.radius(), count + 1.0);
         }
         let omega = (alpha * beta - gamma) / count;
-        // Each row has a dozen roundings of numbers up to four times the product of the sizes, and
-        // inherits those of the sums of `count` numbers above.
-        let mut remainder = (rho * sigma - diagonal) + count * (count + 12.0) * 4.0 * EPS * a.size * b.size + FLOOR;
+        // With a and b the sizes, a row is (A + p)(B + q) − p q − ω, of size a b + a b + 2 a b. Each factor has depth 4 (p, its sum
+        // with the view's shift, the scaling, the addition), so the product has 9. The constant's addition makes 10, and Rust's
+        // rounding and the remainder's 12. α, β, γ and the remainder's sums have up to `count` more.
+        let mut remainder = (rho * sigma - diagonal) + count * rounding(count + 12.0, 4.0 * a.size * b.size);
         let mut result = self.store.builder(State::Summands);
         for (axis, [left, right]) in union([Some(first), Some(second)]) {
             let row = result.push(axis);
@@ -181,9 +184,9 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
         for (to, from) in M::blocks(row).iter().zip(M::blocks(source)) {
             to.at.set(from.at.get().affine(scale, shift));
         }
-        // The pad covers the rounding of the source's span, and two each of the cells and of this.
+        // The source's span has depth 1. Scaling and shifting is 2 for the cells, and 2 for the span.
         let span = source.span.get().cells(0.0).oriented(scale);
-        let pad = 3.0 * EPS * (span.magnitude() + shift.magnitude()) + FLOOR;
+        let pad = rounding(5.0, span.magnitude() + shift.magnitude());
         row.span.set(Interval::spanning(span.plus(shift).widen(pad)));
     }
 }

@@ -10,7 +10,8 @@ use crate::bound::{Bound, Course};
 use crate::elementary;
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Lanes, greater};
-use crate::row::{FLOOR, TAME};
+use crate::pad::rounding;
+use crate::row::TAME;
 use crate::rules::term::Operand;
 use core::f64::consts::FRAC_PI_2;
 
@@ -19,7 +20,7 @@ const MARGIN: f64 = 1.0 + 1e-9;
 
 /// All that Algorithm 1 needs, but for the central points, which are left in the operand's rows.
 pub(super) struct Expansion {
-    /// Bounds the roundings of ω and of each ω − a_i + A_i, which are sums of up to n + 2 numbers.
+    /// Bounds the roundings of each ω − a_i + A_i: n for ω, and 1 each for a_i, the blur, the view's shift and A_i.
     /// Each span counts as that much wider.
     pub(super) blur: f64,
     /// [λ, μ], padded: it holds every argument that Algorithm 1 gives to g.
@@ -52,7 +53,7 @@ impl Expansion {
     /// The expansion of the identity round the rows' middles, and the sums of their radii.
     #[inline(always)]
     fn centred<'a, V: Lanes>((a, value): Operand<'_, 'a, V>) -> (Self, Sums) {
-        let blur = f64::from(value.count.get() as u32 + 4) * EPS * a.size + FLOOR;
+        let blur = rounding(f64::from(value.count.get() as u32 + 4), a.size);
         let (mut omega, mut radii) = (0.0, Sums::default());
         for row in value.rows() {
             let view = a.view(row);
@@ -69,7 +70,8 @@ impl Expansion {
         let height = it.height * it.height;
         Self {
             value: it.omega * it.omega,
-            error: 2.0 * EPS * height,
+            // Our square's rounding, and Rust's.
+            error: rounding(2.0, height),
             height,
             remainder: 2.0 * MARGIN * radii.pairs,
             ..it
@@ -115,6 +117,7 @@ impl Expansion {
     /// s = (1 − q) / (1 + q). An error in the point moves s by at most twice as much.
     #[inline(always)]
     fn exponential_remainder<'a, V: Lanes>(&mut self, unit: V, (a, value): Operand<'_, 'a, V>) -> Option<f64> {
+        // The point is off by the blur, and by 16u from `exp`, `ln` and the sum between them. `slip` is four times what that does to s.
         let slip = 8.0 * (self.blur + 8.0 * EPS);
         let (mut sums, mut rows) = (Sums::default(), value.rows());
         self.omega = 0.0;

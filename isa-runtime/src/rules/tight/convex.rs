@@ -14,9 +14,10 @@
 
 use super::sides::Writer;
 use crate::atom::{Curve, DERIVATIVE_ERROR};
-use crate::interval::{Interval, round::EPS};
+use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes, greater};
-use crate::row::{FLOOR, Lines, TAME, Value};
+use crate::pad::{FLOOR, rounding};
+use crate::row::{Lines, TAME, Value};
 use crate::rules::Mode;
 use crate::rules::term::Operand;
 
@@ -42,7 +43,8 @@ pub(super) struct Convex<C> {
     tangent: Option<(f64, f64)>,
     /// Between these, h is so near m that the lower side may as well be m.
     flat: Interval,
-    /// Bounds the error of a value, Rust's error and eight roundings.
+    /// What h's values put into one part of a line: the errors of a value and of m, each with Rust's, and roundings of numbers up
+    /// to h's size. Below, those are 2 for h − m, 1 for θ m, and 2 for each of the two sums. Above, there are fewer.
     error: f64,
 }
 
@@ -97,7 +99,7 @@ impl<C: Curve> Convex<C> {
             least,
             tangent,
             flat,
-            error: 2.0 * outline.error + 4.0 * EPS * range.magnitude(),
+            error: 2.0 * outline.error + rounding(7.0, range.magnitude()),
         })
     }
 
@@ -139,10 +141,11 @@ impl<C: Curve> Convex<C> {
         let (lambda, mu, falls) = (middle - radius, middle + radius, self.slopes.lo < 0.0);
         let rises = self.slopes.hi > 0.0 || !falls;
         let tangent = self.tangent.filter(|_| squares < DOMINANCE * radius * radius);
-        // An argument is off by (count + 8) `EPS` of the size, and a slope by `DERIVATIVE_ERROR`
-        // over up to twice the radius; h passes both on by its steepest slope. Each row has that
-        // and the other errors in each of two parts.
-        let drift = f64::from(value.count.get() as u32 + 8) * EPS * a.size + 4.0 * DERIVATIVE_ERROR * radius;
+        // An argument of h is λ or μ, which have depth `count` + 1, plus a distance of up to twice the size. That is rounded as a
+        // difference, in `stretch`, as a product, in the sum, and with the slope: 10 more. So is the tangent from it, 4 more.
+        // A slope is off by `DERIVATIVE_ERROR` over a distance of up to twice the radius, at each edge of a cell.
+        let drift = rounding(f64::from(value.count.get() as u32 + 15), a.size) + 4.0 * DERIVATIVE_ERROR * radius;
+        // h passes those on by at most its steepest slope, in each of the two parts of a lower line.
         let pad = 2.0 * (greater(-self.slopes.lo, self.slopes.hi) * drift + self.error) + FLOOR;
 
         let mut writer = Writer::new(unit);

@@ -1,9 +1,10 @@
 //! Products.
 
 use super::sides::Writer;
-use crate::interval::{Interval, round::EPS};
+use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
-use crate::row::{Band, FLOOR, Lines, State, Value, union};
+use crate::pad::{growth, outward, rounding};
+use crate::row::{Band, Lines, State, Value, union};
 use crate::rules::Mode;
 use crate::rules::finish::narrowed;
 use crate::rules::term::Operand;
@@ -69,11 +70,27 @@ fn cross<V: Lanes>(deviation: Band<V>, weight: f64) -> Cells<V> {
     Cells::new(lo * weight * lo, hi * weight * hi)
 }
 
-/// A product of cells, padded for its own rounding and for Rust's.
+/// A product of cells, padded for its own rounding, for Rust's and for the pad's.
 #[inline(always)]
 pub(crate) fn slice_product<V: Lanes>(a: Cells<V>, b: Cells<V>) -> Cells<V> {
-    let Cells { lo, hi } = a.times(b);
-    Cells::new(lo - lo.abs().scale_add(2.0 * EPS, FLOOR), hi + hi.abs().scale_add(2.0 * EPS, FLOOR))
+    outward(3.0, a.times(b))
+}
+
+/// The pad for each row of a product. Its factors have `count` rows between them, the sizes a and b, and the radii ρ and σ.
+///
+/// In units of a b, the factors as we have them are off by:
+/// - `count` for the sums that give the centres;
+/// - 6 each for a row's band: 3 for its middle, slope and radius, 1 for the deviation from the row's middle, and 2 for
+///   adding the centre to that.
+///
+/// Take those bands as exact. Their middles and slopes are at most a and b together, so the parabola has size a b, and so has
+/// αβ. Each has depth 2, and 4 more as it is joined with the errors, the bend and the shift. With Rust's rounding, that is 13.
+///
+/// The errors are at most 2ρb + 2σa + ρσ and the cross terms 4ρσ, so together 4.5 (ρb + σa). They count in the line's middle
+/// and in its slope. Their depth is 9 for a cross term with its weight, 2 for the sums, and 4 as above.
+#[inline(always)]
+fn product_pad(count: f64, [a, b]: [f64; 2], [rho, sigma]: [f64; 2]) -> f64 {
+    rounding(count + 25.0, a * b) + rounding(15.0, 9.0 * (rho * b + sigma * a))
 }
 
 impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
@@ -89,8 +106,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
         let (views, maps) = ((a.view(left), b.view(right)), (a.map(), b.map()));
         let result = self.store.create(State::Sliced, left.axis.get());
         let (mut span, mut hull) = (Cells::empty(self.unit), Cells::empty(self.unit));
-        // Some twenty roundings, Rust's and the bands' included. A band is up to twice its size.
-        let pad = self.unit.splat(32.0 * EPS * a.size * b.size + FLOOR);
+        let pad = self.unit.splat(product_pad(2.0, [a.size, b.size], [views.0.radius(), views.1.radius()]));
         for ((to, x), y) in M::blocks(result.head.get()).iter().zip(M::blocks(left)).zip(M::blocks(right)) {
             let mut product = Parabola::of(views.0.lines(x).band(), views.1.lines(y).band());
             product.errors = product.errors.plus(Cells::new(pad, pad));
@@ -117,10 +133,9 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
     ) -> Option<&'a Value<'a, V>> {
         let ((alpha, rho, _), (beta, sigma, _)) = (a.extent(first), b.extent(second));
         let count = f64::from((first.count.get() + second.count.get()) as u32);
-        // The centres are sums of `count` numbers. Each row's some thirty roundings, and Rust's one,
-        // are of numbers up to a few times the product of the sizes.
-        let pad = (count + 24.0) * 2.0 * EPS * a.size * b.size + FLOOR;
-        let (mut shift, maps, slack) = (Interval::of(-pad, pad), (a.map(), b.map()), 1.0 + (count + 4.0) * EPS);
+        let pad = product_pad(count, [a.size, b.size], [rho, sigma]);
+        // `slack` keeps the other rows' radii from being too low: it covers their sum, its product and the subtraction.
+        let (mut shift, maps, slack) = (Interval::of(-pad, pad), (a.map(), b.map()), growth(count + 2.0));
         let (mut result, mut writer, mut shares_axis) =
             (self.store.builder(State::Sliced), Writer::new(self.unit), false);
         for (axis, [left, right]) in union([a.value, b.value]) {

@@ -3,9 +3,10 @@
 //! Different rules share constants among the rows differently, so `align` must follow a choice.
 
 use crate::bound::Bound;
-use crate::interval::{Interval, round::EPS};
+use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
-use crate::row::{Block, FLOOR, Lines, Row, TAME, Value};
+use crate::pad::rounding;
+use crate::row::{Block, Lines, Row, TAME, Value};
 use crate::rules::Mode;
 use crate::rules::{Algebra, Term};
 
@@ -132,14 +133,16 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
         if is_aligned {
             return;
         }
-        // The pad covers the roundings of a gap, of its part in the total, and of the shift.
-        let share = Lanes::max(total, 0.0) / f64::from(value.count.get() as u32) + (4.0 * EPS * size + FLOOR);
+        // The shifts must add up to no more than zero. The total has one rounding for each row, so each row answers for 1 of the
+        // size. The quotient, the shift and its addition to a line are 3 more.
+        let share = Lanes::max(total, 0.0) / f64::from(value.count.get() as u32) + rounding(4.0, size);
         for row in value.rows() {
             let (shift, span) = (row.scratch.get() - share, row.span.get());
             for block in M::blocks(row) {
                 block.at.set(block.at.get().shift(shift, 0.0));
             }
-            row.span.set(Interval::of(span.lo + shift - EPS * size, span.hi));
+            // The lines and their span are each rounded as they are shifted.
+            row.span.set(Interval::of(span.lo + shift - rounding(2.0, size), span.hi));
         }
     }
 }

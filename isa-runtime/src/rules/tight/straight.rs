@@ -2,9 +2,10 @@
 
 use super::sides::Writer;
 use crate::atom::{Curve, deviation};
-use crate::interval::{Interval, round::EPS};
+use crate::interval::Interval;
 use crate::lanes::Lanes;
-use crate::row::{FLOOR, Value};
+use crate::pad::{FLOOR, rounding};
+use crate::row::Value;
 use crate::rules::Algebra;
 use crate::rules::Mode;
 use crate::rules::term::Operand;
@@ -24,8 +25,9 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
         let centre = argument.middle();
         let (start, end) = curve.values(self.unit.splat(argument.lo), self.unit.splat(argument.hi));
         let k = (end.lane(0) - start.lane(0)) / (argument.hi - argument.lo + FLOOR);
-        // A few roundings of g and of k v here, and of k v in each row.
-        let pad = 8.0 * EPS * (range.magnitude() + 2.0 * k.abs() * a.size) + FLOOR;
+        // The first row is `deviation` (depth 4), less k times the centre (1), with the pad (1), plus k times the lines (1). The
+        // other rows are only scaled. The size is g's and k times: 2 for v − m, 1 for the centre, and 1 for the lines.
+        let pad = rounding(7.0, range.magnitude() + 4.0 * k.abs() * a.size);
         let error = deviation(self.unit, curve, argument, k);
         let mut shift = Interval::of(error.lo - k * centre - pad, error.hi - k * centre + pad);
 

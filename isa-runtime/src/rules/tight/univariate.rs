@@ -1,9 +1,10 @@
 //! An atom of a value with one row: in each cell, straight lines round the atom over the slice.
 
 use crate::atom::{Curve, Unary};
-use crate::interval::{Interval, round::EPS};
+use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
-use crate::row::{FLOOR, Lines, State, Value};
+use crate::pad::{FLOOR, growth, rounding};
+use crate::row::{Lines, State, Value};
 use crate::rules::Algebra;
 use crate::rules::Mode;
 use crate::rules::term::Operand;
@@ -30,16 +31,18 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
         let (view, map) = (a.view(source), a.map().within(argument));
         let result = self.store.create(State::Sliced, source.axis.get());
         let mut span = Cells::empty(self.unit);
-        // The roundings of the operand's lines are in the view; these are of their products with
-        // the slope, and `FLOOR` is the one added to the width below.
-        let blur = 6.0 * EPS * a.size + 2.0 * FLOOR;
+        // The operand's lines are padded in the view. In units of |k| times their size, `at - v.lo` and its product with k are
+        // 2 each, the sum with the start 2, and the slope 1. `FLOOR` here makes up for the one in the width below.
+        let blur = rounding(7.0, a.size);
         for (to, from) in M::blocks(result.head.get()).iter().zip(M::blocks(source)) {
             let v = map.apply(from.slice.get());
             let chord = atom.chord(v);
             // g(v) = start + k (v − v.lo) + off.
             let k = (chord.end - chord.start) / ((v.hi - v.lo).abs() + FLOOR);
             let Lines { at, slope } = facing(view.lines(from), k);
-            let pad = k.abs().mul_add(k.splat(blur), chord.image.magnitude().scale_add(6.0 * EPS, FLOOR));
+            // In units of the image: k has depth 4 and spans a rise of up to 2, which makes 8. Adding the start, `off` and the
+            // pad is 3 more. A line that gets beyond the image is replaced by a flat one.
+            let pad = k.abs().mul_add(k.splat(blur), rounding(11.0, chord.image.magnitude()));
             let at = Cells::new(k.mul_add(at.lo - v.lo, chord.start), k.mul_add(at.hi - v.lo, chord.start));
             let slice = chord.image.meet(range.cells(self.unit));
             let lines = Lines { at: at.plus(chord.off).widen(pad), slope: Cells::new(k * slope.lo, k * slope.hi) }
@@ -60,8 +63,8 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
         let (view, map) = (a.view(source), a.map());
         let result = self.store.create(State::Sliced, source.axis.get());
         let mut span = Cells::empty(self.unit);
-        // Rust's rounding, and four of numbers up to three times the size squared.
-        let pad = 8.0 * EPS * a.size * a.size + FLOOR;
+        // With s the size, `lower` and `upper` are at most 2 s. So each line has size 3 s² and depth 3. Rust's rounding is 1 more.
+        let pad = rounding(10.0, a.size * a.size);
         for (to, from) in M::blocks(result.head.get()).iter().zip(M::blocks(source)) {
             let v = map.apply(from.slice.get());
             let (size, upper) = (v.abs(), v.lo + v.hi);
@@ -75,9 +78,10 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
                 slope: Cells::new(lower * slope.lo, upper * slope.hi),
             };
             to.set_lines(lines);
+            // The square's rounding, Rust's, and that of the factor.
             to.slice.set(Cells::new(
-                (size.lo * size.lo).scale_add(1.0 - 2.0 * EPS, -FLOOR),
-                (size.hi * size.hi).scale_add(1.0 + 2.0 * EPS, FLOOR),
+                (size.lo * size.lo).scale_add(growth(-3.0), -FLOOR),
+                (size.hi * size.hi).scale_add(growth(3.0), FLOOR),
             ));
             span = M::hull(span, lines.span());
         }
