@@ -28,7 +28,7 @@ pub enum Op {
     /// An atom of `a`, with parameter `k`.
     Unary(Kind),
     /// A function of `a` and `b`. If `c` is present and cannot be NaN, it is the same function
-    /// written in other operations, and lends the result its rows.
+    /// written in other operations: its *expansion*, from which the result gets its rows.
     Binary(Binary),
     /// Compares `a` with `b`. If `c` is present, it is `a - b`.
     Compare(Comparison),

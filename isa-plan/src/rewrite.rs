@@ -140,8 +140,8 @@ pub trait Rewrite {
         self.with_constant(Op::Unary(kind), a, parameter)
     }
 
-    fn binary(&mut self, binary: Binary, a: Self::Var, b: Self::Var, lender: Self::Var) -> Self::Var {
-        self.apply(Op::Binary(binary), 0.0, [a, b, lender])
+    fn binary(&mut self, binary: Binary, a: Self::Var, b: Self::Var, expansion: Self::Var) -> Self::Var {
+        self.apply(Op::Binary(binary), 0.0, [a, b, expansion])
     }
 
     /// A sum or product of two constants. It stays a constant only if it is exact.
@@ -194,7 +194,10 @@ pub trait Rewrite {
             Some(1.0) => a,
             Some(y) => self.with_constant(Op::Scale, a, y),
             None if b.as_constant().is_none() && a.index() == b.index() => self.atom(Kind::Square, a, 0.0),
-            None => self.with_both(Op::Mul, a, b),
+            None => {
+                *self.has_knowable() |= b.as_constant().is_some();
+                self.with_both(Op::Mul, a, b)
+            }
         }
     }
 
@@ -273,7 +276,7 @@ pub trait Rewrite {
     }
 
     fn powf(&mut self, a: Self::Var, b: Self::Var) -> Self::Var {
-        let lender = match b.as_constant() {
+        let expansion = match b.as_constant() {
             // `std`'s `powf` is off by less than an ulp, so it is exact where the power is.
             Some(exponent) if exponent == f64::from(exponent as i16) => return self.powi(a, exponent as i32),
             Some(exponent) if exponent.abs() < 1e4 => return self.atom(Kind::Powf, a, exponent),
@@ -283,7 +286,7 @@ pub trait Rewrite {
                 self.atom(Kind::Exp, product, 0.0)
             }
         };
-        self.binary(Binary::Pow, a, b, lender)
+        self.binary(Binary::Pow, a, b, expansion)
     }
 
     /// `powf` with no literal operand. The compiler may know an operand at one call and not at the next.
@@ -349,6 +352,8 @@ pub trait Rewrite {
         match op {
             Op::Input | Op::Import => true,
             _ if may_drop_variables(op) => false,
+            // The factor is not a regular one, so it may be zero.
+            Op::Mul if sources.iter().any(|&factor| self.nodes()[factor as usize].op == Op::Constant) => false,
             _ => sources.iter().any(|&operand| operand != 0 && *reach > 0 && self.shows_variable(operand, reach)),
         }
     }
@@ -399,8 +404,8 @@ pub trait Rewrite {
             _ => {
                 let difference = self.sub(a, b);
                 let excess = self.atom(if greatest { Kind::AtLeast } else { Kind::AtMost }, difference, 0.0);
-                let lender = self.add(b, excess);
-                self.binary(binary, a, b, lender)
+                let expansion = self.add(b, excess);
+                self.binary(binary, a, b, expansion)
             }
         }
     }
@@ -417,8 +422,8 @@ pub trait Rewrite {
         if a.as_constant() == Some(1.0) {
             return unit;
         }
-        let lender = self.times(size, unit);
-        self.binary(Binary::CopySign, a, sign, lender)
+        let expansion = self.times(size, unit);
+        self.binary(Binary::CopySign, a, sign, expansion)
     }
 
     /// An exact product and a rounded sum are the fused result.
@@ -445,8 +450,8 @@ pub trait Rewrite {
         let quotient = self.div(a, size);
         let count = self.atom(rounding, quotient, 0.0);
         let multiple = self.times(count, size);
-        let lender = self.sub(a, multiple);
-        self.binary(binary, a, b, lender)
+        let expansion = self.sub(a, multiple);
+        self.binary(binary, a, b, expansion)
     }
 
     fn div_euclid(&mut self, a: Self::Var, b: Self::Var) -> Self::Var {

@@ -55,15 +55,17 @@
 //! # Ok::<(), isa_runtime::DomainError>(())
 //! ```
 //!
+//! `Flow` bounds the true solutions of a differential equation from every point of a domain.
+//!
 //! # Features
 //!
-//! - `std` (default): `Search`, `Vec`s, the choice of instruction set at run time, and functions of
+//! - `std` (default): `Search`, `Flow`, `Vec`s, the choice of instruction set at run time, and functions of
 //!   any length. Without it, companions and models need no allocator.
 //! - `rayon`: `Search` uses every core.
 //! - `num-traits`: `Domain::enclose`, for generic code that has no attribute.
 //! - `nalgebra`: that code may ask for a `RealField`, and vectors can hold variables under the attribute.
 //!
-//! The repository's `docs` folder has the manual. The method is that of Zha, Villanueva and Houska,
+//! The repository's `docs` folder has a guide and the manual. The method is that of Zha, Villanueva and Houska,
 //! *Interval Superposition Arithmetic* (arXiv:1610.05862), and the default rules build on Chachuat,
 //! Houska, Villanueva and Zha (arXiv:2605.10854).
 #![no_std]

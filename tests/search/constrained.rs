@@ -185,7 +185,7 @@ fn a_reciprocal_may_overflow_where_the_quotient_does_not() {
 }
 
 #[test]
-fn a_search_that_examines_no_box_still_reports_a_doubt() {
+fn a_search_that_examines_no_box_still_reports_an_alarm() {
     let (line, root) = (search([(-1.0, 1.0)]), |part: Domain<1>| part.variables()[0].sqrt());
     assert!(line.clone().max_boxes(0).minimize(root).undefined.is_some());
     assert!(line.start_at([0.5]).tolerance(f64::INFINITY).minimize(root).undefined.is_some());

@@ -144,7 +144,7 @@ fn a_companion_that_does_not_follow_its_function_ends_the_search() {
 }
 
 #[test]
-fn a_stopped_search_reports_a_doubt_in_the_boxes_that_are_left() {
+fn a_stopped_search_reports_an_alarm_in_the_boxes_that_are_left() {
     let (brief, roots) = (line(-1.0, 1.0).max_boxes(3), |part| [root_enclose(part)]);
     assert!(brief.invert(roots, [0.0..=0.5]).undefined.is_some());
     let idle = brief.max_boxes(0);

@@ -317,7 +317,7 @@ impl Function {
             #runtime::companion::<#nodes, #axes, __N_SPLIT, __Rules, _>(
                 #domain,
                 #given,
-                if #is_checked { #runtime::Doubt::CALLS } else { 0 },
+                if #is_checked { #runtime::Unverified::CALLS } else { 0 },
                 #reuse,
                 |#tape, #variables, #outputs| #version,
                 |#variables, #outputs| #runtime::core::option::Option::Some(#runtime::lift(#original)),

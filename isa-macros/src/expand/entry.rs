@@ -93,7 +93,7 @@ fn entered(header: &Header, function: &Function) -> (TokenStream, TokenStream) {
     let (runtime, name, tape) = (function.runtime.at(Span::call_site()), &function.name, local("tape"));
     let (version_name, key) = (format_ident!("__version"), function.runtime.key(&name.to_string(), Span::call_site()));
     let prologue = header.prologue(function);
-    let version = function.enclosing_version(&version_name, None, &quote!(#prologue #tape.doubt_callee();));
+    let version = function.enclosing_version(&version_name, None, &quote!(#prologue #tape.unverified_callee();));
     if function.body.is_none() {
         return (version, quote!(#version_name));
     }

@@ -54,7 +54,7 @@ impl Function {
         let sample = self.sample_arguments();
         let check = match &sample {
             Some(sample) => quote!($tape.check_identity($($function)* #sample, $callee.identity())),
-            None => quote!($tape.doubt_callee()),
+            None => quote!($tape.unverified_callee()),
         };
         let identity = sample.map(|sample| {
             quote!(#visibility fn identity(&self) -> #runtime::core::any::TypeId { #runtime::core::any::Any::type_id(&#name #sample) })

@@ -6,7 +6,7 @@
 use super::effects::{Access, is_place, probe};
 use super::expr::{OPERATOR, bare, operator};
 use super::scope::Bindings;
-use super::{Doubt, Lowerer, Value};
+use super::{Lowerer, Unverified, Value};
 use crate::names::local;
 use crate::parse::shape::Shape;
 use proc_macro2::{Span, TokenStream};
@@ -237,7 +237,7 @@ impl Lowerer<'_> {
             && (changes_of_value > 0 || !is_place(&it.left))
             && self.named(&it.left).is_empty()
         {
-            self.pass.doubts.insert(Doubt::Calls);
+            self.pass.unverified.insert(Unverified::Calls);
         }
         let [operand, place] = ["operand", "place"].map(local);
         let is_logic = operator(op).is_some_and(|(name, _)| name.starts_with("bit"));

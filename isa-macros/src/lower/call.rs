@@ -4,7 +4,7 @@ use super::effects::{Access, is_place, probe};
 use super::expr::bare;
 use super::method::{float_method, is_among};
 use super::structs::is_wrapper;
-use super::{Conversion, Doubt, Lowerer, Value};
+use super::{Conversion, Lowerer, Unverified, Value};
 use crate::names::{is_vector_name, local};
 use crate::parse::floats::{Floats, is_float_trait, type_name};
 use crate::parse::shape::Shape;
@@ -85,7 +85,7 @@ impl Lowerer<'_> {
             ("iter" | "", "zip") if arguments.iter().any(|it| matches!(it.shape, Shape::Sequence(_))) => {
                 // It may be a generic function of the user's.
                 if module.is_empty() {
-                    self.pass.doubts.insert(Doubt::Names);
+                    self.pass.unverified.insert(Unverified::Names);
                     self.expose_sources(mark);
                 }
                 Shape::Tuple(vec![shape(0).item(), shape(1).item()]).sequence()
@@ -171,7 +171,7 @@ impl Lowerer<'_> {
         for argument in arguments {
             self.apply(&argument.shape, &[Shape::Constant, Shape::Constant, Shape::Constant]);
         }
-        self.pass.doubts.insert(Doubt::Constants);
+        self.pass.unverified.insert(Unverified::Constants);
         self.expose_sources(mark);
         self.settle(mark);
         Value::constant(code)
@@ -321,12 +321,12 @@ impl Lowerer<'_> {
             || path.path.segments.len() > 2
             || !(is_generic || owner(path).is_some_and(|it| it == "f64"))
         {
-            self.pass.doubts.insert(Doubt::Calls);
+            self.pass.unverified.insert(Unverified::Calls);
         }
         match (float_method(name, arguments.len() - 1), arguments) {
             (Some(nodes), _) => self.float_operation(name, &arguments.iter().collect::<Vec<_>>(), nodes),
             (None, [only]) if is_generic && (name == "from" || name == "from_f64") => {
-                self.pass.doubts.insert(Doubt::Calls);
+                self.pass.unverified.insert(Unverified::Calls);
                 Value::new(quote!(::core::option::Option::Some(#only)), Shape::Number.sequence())
             }
             (None, [a, b]) if name == "total_cmp" || name == "partial_cmp" => {

@@ -4,7 +4,7 @@
 use super::effects::{is_place, probe};
 use super::expr::bare;
 use super::method::is_among;
-use super::{Doubt, Lowerer, Value, is_float_method};
+use super::{Lowerer, Unverified, Value, is_float_method};
 use crate::names::{hidden_method, local};
 use crate::parse::floats::trait_name;
 use crate::parse::shape::Shape;
@@ -62,7 +62,7 @@ impl Lowerer<'_> {
     /// is one, and else that of `fallbacks`.
     pub(super) fn method_of_constant(&mut self, it: &ExprMethodCall, receiver: &Value, arguments: &[Value]) -> Value {
         let (method, span) = (&it.method, it.method.span());
-        self.pass.doubts.insert(Doubt::Calls);
+        self.pass.unverified.insert(Unverified::Calls);
         if let Some(argument) = self.binding(&it.receiver).and_then(|id| self.bindings[id].generic_argument) {
             return self.method_of_generic(argument, it, receiver, arguments);
         }

@@ -1,7 +1,7 @@
 //! Calls of other enclosed functions, and the closures and functions that are passed to them.
 
 use super::expr::bare;
-use super::{Doubt, Lowerer, Value};
+use super::{Lowerer, Unverified, Value};
 use crate::names::{hidden_method, is_capitalised, local};
 use crate::parse::shape::Shape;
 use proc_macro2::{Ident, Span, TokenStream};
@@ -49,7 +49,7 @@ impl Lowerer<'_> {
         let (mut codes, tape) = (self.helper_arguments(it.args.iter(), arguments), self.tape.clone());
         if path.qself.is_some() || path.path.segments.iter().nth_back(1).is_some_and(|it| is_capitalised(&it.ident)) {
             last.ident = hidden_method(&name);
-            self.pass.doubts.insert(Doubt::Calls);
+            self.pass.unverified.insert(Unverified::Calls);
             self.enter_helper(mark, borrowed);
             return Value::new(quote_spanned!(span=> #plain #generics(#(#codes,)* #tape)), Shape::Varying);
         }

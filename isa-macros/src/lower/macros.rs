@@ -3,7 +3,7 @@
 
 use super::effects::Access;
 use super::method::is_among;
-use super::{Doubt, Lowerer, Value};
+use super::{Lowerer, Unverified, Value};
 use crate::names::local;
 use crate::parse::configure::is_understood;
 use crate::parse::groups::{self, Parenthesise};
@@ -277,7 +277,7 @@ impl Lowerer<'_> {
         hidden.into_iter().for_each(|id| self.mention_unnamed(id));
         self.unname(mark);
         if !(is_plain && matches!(name, "matches" | "cfg")) {
-            self.pass.doubts.extend((!only_reads).then_some(Doubt::Constants));
+            self.pass.unverified.extend((!only_reads).then_some(Unverified::Constants));
             self.expose_sources(mark);
         }
         self.settle(mark);

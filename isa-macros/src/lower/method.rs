@@ -4,7 +4,7 @@
 
 use super::effects::{Access, is_place};
 use super::expr::bare;
-use super::{Conversion, Doubt, Lowerer, Value};
+use super::{Conversion, Lowerer, Unverified, Value};
 use crate::names::local;
 use crate::parse::shape::Shape;
 pub(super) use crate::parse::syntax::{float_method, is_among};
@@ -191,7 +191,7 @@ impl Lowerer<'_> {
             ("into", [], _) if receiver.is_scalar() => Value::new(quote!(#receiver.clone()), Shape::Number),
             ("partial_cmp" | "total_cmp", [other], _) => {
                 self.pass.repeats = true;
-                self.pass.doubts.insert(Doubt::Names);
+                self.pass.unverified.insert(Unverified::Names);
                 Value::constant(quote_spanned!(span=> #tape.#method(&(#receiver), #other)))
             }
             ("then_some", [value], _) => {
@@ -263,7 +263,7 @@ impl Lowerer<'_> {
         // Nothing comes before a slice's own method on a reference to it.
         let is_own = is_among(&it.method.to_string(), READS)
             && matches!(self.named(&it.receiver)[..], [only] if self.bindings[only].is_slice);
-        self.pass.doubts.extend((receiver.shape.varies() && !is_own).then_some(Doubt::Names));
+        self.pass.unverified.extend((receiver.shape.varies() && !is_own).then_some(Unverified::Names));
         let method = &it.method;
         let turbofish = it.turbofish.as_ref().map(|turbofish| {
             let arguments = turbofish.args.iter().map(|argument| match argument {
@@ -320,7 +320,7 @@ impl Lowerer<'_> {
             _ if arguments.iter().any(|argument| self.varies(&argument.shape)) => return None,
             ("sum" | "product", []) if own.varies() => {
                 self.pass.repeats = true;
-                self.pass.doubts.insert(Doubt::Names);
+                self.pass.unverified.insert(Unverified::Names);
                 self.use_call(sources.clone(), it);
                 self.forget(sources.start);
                 let (total, runtime) = (self.record(&name, span, &[receiver], 1), self.runtime(span));
@@ -381,7 +381,7 @@ impl Lowerer<'_> {
             return Value::new(quote!(#receiver.#method(#(#arguments),*)), Shape::UNIT);
         }
         self.pass.changes += 1;
-        self.pass.doubts.insert(Doubt::Names);
+        self.pass.unverified.insert(Unverified::Names);
         self.borrow_receiver(sources, it);
         let mut codes: Vec<_> = arguments.iter().map(|argument| argument.code.clone()).collect();
         if name == "fill" {
@@ -407,7 +407,7 @@ impl Lowerer<'_> {
                 self.store_as(&it.receiver, &items.shape.item().sequence(), false);
                 if items.shape.item().falls_short_of(&own.item()) {
                     let lifted = quote!(::core::iter::Iterator::map(::core::iter::IntoIterator::into_iter(#code), #runtime::lift));
-                    self.pass.doubts.insert(Doubt::Names);
+                    self.pass.unverified.insert(Unverified::Names);
                     return Value::new(quote!(#receiver.extend(#lifted)), Shape::UNIT);
                 }
                 Shape::UNIT

@@ -80,9 +80,9 @@ enum Conversion {
     ToF64,
 }
 
-/// A reason to check the companion against the function; see the runtime's `Doubt`.
+/// A reason to check the companion against the function; see the runtime's `Unverified`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Doubt {
+enum Unverified {
     Names,
     Calls,
     Constants,
@@ -234,7 +234,7 @@ struct Pass {
     /// Counts the code that may change something, and the mentions of variables.
     changes: usize,
     varying_mentions: usize,
-    doubts: BTreeSet<Doubt>,
+    unverified: BTreeSet<Unverified>,
     has_helper_call: bool,
     /// The methods of constants that are given variables, and how many arguments each has.
     fallbacks: Vec<(Ident, usize)>,
@@ -316,10 +316,10 @@ impl Lowerer<'_> {
         });
         let (tape, runtime, call) = (&self.tape, self.runtime(Span::call_site()), local("call"));
         let (fallbacks, errors) = (self.fallbacks(), self.pass.reads_errors.then(|| quote!(#tape.read_errors();)));
-        let doubts = self.pass.doubts.iter().map(|doubt| match doubt {
-            Doubt::Names => quote!(NAMES),
-            Doubt::Calls => quote!(CALLS),
-            Doubt::Constants => quote!(CONSTANTS),
+        let unverified = self.pass.unverified.iter().map(|reason| match reason {
+            Unverified::Names => quote!(NAMES),
+            Unverified::Calls => quote!(CALLS),
+            Unverified::Constants => quote!(CONSTANTS),
         });
         // Only a function that calls another can be part of a recursion.
         let entry = (self.pass.has_helper_call || self.callables[id].gathers_exits).then(|| {
@@ -333,7 +333,7 @@ impl Lowerer<'_> {
             #fallbacks
             #entry
             #errors
-            #(#tape.doubt(#runtime::Doubt::#doubts);)*
+            #(#tape.note_unverified(#runtime::Unverified::#unverified);)*
             #body
         }
     }

@@ -5,7 +5,7 @@
 //! values, which takes the place of the first where it meets the variables.
 
 use super::effects::{is_place, probe};
-use super::{Doubt, Lowerer, Value};
+use super::{Lowerer, Unverified, Value};
 use crate::names::local;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
@@ -26,7 +26,7 @@ impl Lowerer<'_> {
             ("exp2", []) => None,
             _ => return None,
         };
-        self.pass.doubts.insert(Doubt::Constants);
+        self.pass.unverified.insert(Unverified::Constants);
         let runtime = self.runtime(method.span());
         let ([b, e, x, y], some) = (["base", "exponent", "x", "y"].map(local), quote!(::core::option::Option::Some));
         let number = |value: TokenStream| quote!(#runtime::probe(#some(#value)).number(#value));

@@ -6,7 +6,7 @@
 use super::effects::{Start, is_place};
 use super::expr::bare;
 use super::method::is_among;
-use super::{Doubt, Lowerer, Value};
+use super::{Lowerer, Unverified, Value};
 use crate::parse::shape::Shape;
 use quote::quote;
 use syn::{Expr, ExprMethodCall};
@@ -69,7 +69,7 @@ impl Lowerer<'_> {
                 let effects = self.effects_of(&events, false).unwrap_or_else(|| quote!(#none::Effects::NONE));
                 let items = if is_place(&it.receiver) { quote!(#receiver.by_ref()) } else { receiver.code.clone() };
                 self.forget(start.sources);
-                self.pass.doubts.insert(Doubt::Names);
+                self.pass.unverified.insert(Unverified::Names);
                 self.pass.repeats = true;
                 return self.record(&name, span, &[&effects, &items, &callback], 1);
             }

@@ -16,7 +16,7 @@ pub(crate) fn pieces<V: Lanes>(unit: V, argument: Interval, first: usize) -> Cel
     Cells::new(start.min(last), V::select(index.lt(unit.splat(PIECES as f64 - 1.0)), end.min(last), last))
 }
 
-/// The range of g(v) − k (v − m), where m is the middle of a tame `argument`. It is not padded: it has depth 4 (the
+/// The range of g(v) − k (v − m), where m is the middle of a moderate `argument`. It is not padded: it has depth 4 (the
 /// difference, the product, and the sums with g and with the chord's error), and size |g| + |k (v − m)|.
 #[inline(always)]
 pub(crate) fn deviation<V: Lanes>(unit: V, curve: impl Curve, argument: Interval, k: f64) -> Interval {

@@ -2,6 +2,7 @@
 //! rule sets draw on that description. It is a value that has the name of its [`Kind`].
 #![allow(non_upper_case_globals, reason = "a description has the name of its kind")]
 
+mod curve;
 mod error_function;
 mod exponential;
 mod formula;
@@ -9,9 +10,9 @@ mod hyperbolic;
 mod line;
 mod piecewise;
 mod power;
-mod survey;
 mod trigonometric;
 
+pub(crate) use curve::Curve;
 pub(crate) use exponential::Exp;
 pub(crate) use formula::{Formula, real};
 pub(crate) use isa_plan::Kind;
@@ -19,7 +20,6 @@ pub(crate) use line::deviation;
 #[cfg(feature = "std")]
 pub(crate) use line::{PIECES, pieces};
 pub(crate) use power::{Recip, Square, power as whole_power};
-pub(crate) use survey::Curve;
 
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes};
@@ -113,7 +113,7 @@ pub(crate) trait Atom: Copy {
     /// An enclosure of g on `x`, which lies in the domain and may hold poles.
     #[inline(always)]
     fn range(self, unit: impl Lanes, x: Interval) -> Interval {
-        survey::range(self, unit, x)
+        curve::range(self, unit, x)
     }
 
     /// Whether `x` may hold a pole.

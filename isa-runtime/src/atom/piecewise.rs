@@ -8,7 +8,7 @@ use crate::pad::growth;
 /// How far the chord over `v` passes above max(v, `level`): (level − lo)(hi − level) / (hi − lo).
 /// Its depth is 3 for the differences, 1 each for the quotient and the product, and 1 for the factor.
 #[inline(always)]
-fn hinge_gap<V: Lanes>(v: Cells<V>, level: f64) -> V {
+fn hinge_sag<V: Lanes>(v: Cells<V>, level: f64) -> V {
     let zero = v.lo.splat(0.0);
     let (left, right) = (-v.lo + level, v.hi - level);
     V::select(zero.lt(left.min(right)), left / (v.hi - v.lo) * right * growth(6.0), zero)
@@ -43,7 +43,7 @@ impl Atom for Abs {
     }
     #[inline(always)]
     fn sag<V: Lanes>(self, v: Cells<V>, _: Cells<V>) -> Cells<V> {
-        Cells::new(hinge_gap(v, 0.0) * -2.0, v.lo.splat(0.0))
+        Cells::new(hinge_sag(v, 0.0) * -2.0, v.lo.splat(0.0))
     }
     #[inline(always)]
     fn range(self, _: impl Lanes, x: Interval) -> Interval {
@@ -85,7 +85,7 @@ impl Atom for Hinge {
     }
     #[inline(always)]
     fn sag<V: Lanes>(self, v: Cells<V>, _: Cells<V>) -> Cells<V> {
-        Cells::between(hinge_gap(v, self.level) * -self.side, v.lo.splat(0.0))
+        Cells::between(hinge_sag(v, self.level) * -self.side, v.lo.splat(0.0))
     }
     #[inline(always)]
     fn range(self, _: impl Lanes, x: Interval) -> Interval {

@@ -1,6 +1,6 @@
 //! Powers and roots.
 
-use super::{Atom, Curve, Formula, Kind, LIBRARY_ERROR, real, survey};
+use super::{Atom, Curve, Formula, Kind, LIBRARY_ERROR, curve, real};
 use crate::interval::Interval;
 use crate::interval::round::{EPS, TINY, UNDERFLOW};
 use crate::lanes::{Cells, Lanes};
@@ -151,7 +151,7 @@ impl Atom for Powf {
     }
     #[inline(always)]
     fn range(self, unit: impl Lanes, x: Interval) -> Interval {
-        let range = survey::range(self, unit, x);
+        let range = curve::range(self, unit, x);
         let (grows, shrinks) = if self.0 > 0.0 { (x.lo >= 1.0, x.hi <= 1.0) } else { (x.hi <= 1.0, x.lo >= 1.0) };
         range.intersection(Interval::of(if grows { 1.0 } else { 0.0 }, if shrinks { 1.0 } else { f64::INFINITY }))
     }

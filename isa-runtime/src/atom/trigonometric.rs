@@ -1,6 +1,6 @@
 //! The circular functions and their inverses.
 
-use super::{Atom, Formula, Kind, survey};
+use super::{Atom, Formula, Kind, curve};
 use crate::elementary::{self, REDUCTION_ERROR};
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes, ROUNDER};
@@ -88,7 +88,7 @@ impl<const COSINE: bool> Atom for Wave<COSINE> {
         if x.hi - x.lo > 7.0 {
             return Interval::UNIT;
         }
-        let range = survey::range(self, unit, x);
+        let range = curve::range(self, unit, x);
         // The pad for underflow must not cost the sign at sin 0.
         if !COSINE && Interval::of(0.0, PI).encloses(x) {
             range.intersection(Interval::NON_NEGATIVE)
@@ -126,7 +126,7 @@ impl Atom for Tan {
         if self.has_pole(x) || x.magnitude() == f64::MAX {
             return Interval::ENTIRE;
         }
-        let range = survey::range(self, unit, x);
+        let range = curve::range(self, unit, x);
         if x.lo == 0.0 { range.intersection(Interval::NON_NEGATIVE) } else { range }
     }
     /// An interval narrower than π holds a pole only if the cosine changes sign, and `PI` < π.

@@ -1,6 +1,6 @@
 //! The bounds of the expressions that `isa_plan::Identity` names, from their parts.
 
-use super::{Bound, Course};
+use super::{Behaviour, Bound};
 use crate::atom::{Curve, DERIVATIVE_ERROR, Kind, LIBRARY_ERROR, Unary};
 use crate::interval::Interval;
 use crate::interval::round::{EPS, UNDERFLOW};
@@ -42,13 +42,15 @@ impl Bound {
     }
 
     fn least_size(self) -> f64 {
-        self.range.absolute().lo.max(self.gap())
+        self.range.absolute().lo.max(self.mignitude())
     }
 
     /// g(u) / u, which by Taylor's theorem is 1 + u g″(ξ) / 2 for some ξ between 0 and u.
     fn slope(self, kind: Kind) -> Option<Interval> {
         let (atom, u) = (Unary { kind, parameter: 0.0 }, self.range);
-        let (image, Course::Curved(argument)) = Self::of(u.hull(0.0.into())).survey(0.0, atom, 0) else { return None };
+        let (image, Behaviour::Curved(argument)) = Self::of(u.hull(0.0.into())).classify(0.0, atom, 0) else {
+            return None;
+        };
         let curvature = atom.outline(argument, image.range).curvature;
         let exact = match kind {
             Kind::Sin => Interval::of(-0.22, 1.0),

@@ -1,6 +1,6 @@
 //! Bounds of comparisons, and of values chosen or restricted by them.
 
-use super::{Bound, Comparison, GAP, NAN, NONZERO, Restriction};
+use super::{Bound, Comparison, MIGNITUDE, NAN, NONZERO, Restriction};
 use crate::interval::Interval;
 
 impl Bound {
@@ -61,18 +61,18 @@ impl Bound {
         chosen.with_fault(Self::from_both(condition, chosen, chosen.range).fault())
     }
 
-    pub(super) fn assume(self, restriction: Restriction, gap: f64, other: Self) -> Self {
+    pub(super) fn assume(self, restriction: Restriction, mignitude: f64, other: Self) -> Self {
         let restricted = match restriction {
             Restriction::AtMost | Restriction::AtLeast if other.may_be_nan() => self,
             Restriction::AtMost => self.within(Interval::of(f64::NEG_INFINITY, other.range.hi)),
             Restriction::AtLeast => self.within(Interval::of(other.range.lo, f64::INFINITY)),
-            Restriction::Outside => self.with_gap(gap.max(self.gap())).flag(NONZERO, true),
+            Restriction::Outside => self.with_mignitude(mignitude.max(self.mignitude())).flag(NONZERO, true),
             Restriction::Nan => self.within(Interval::EMPTY),
             Restriction::Number => self.without(NAN),
         };
-        // A gap is kept only while there are values on both sides of it.
+        // A puncture is kept only while there are values on both sides of it.
         match restricted.sides() {
-            _ if !restricted.has(GAP) => restricted,
+            _ if !restricted.has(MIGNITUDE) => restricted,
             [side, none] | [none, side] if none.range.is_empty() => side,
             _ => restricted,
         }

@@ -22,8 +22,8 @@ const NAN: u64 = 1;
 const NONZERO: u64 = 2;
 /// The value is not `-0.0`.
 const NO_NEGATIVE_ZERO: u64 = 4;
-/// The top 16 bits of an `f64` that the magnitude is not below. Only branches set it.
-const GAP: u64 = 0xFFFF << 16;
+/// The top 16 bits of an `f64` that the magnitude is not below. Only branches set it, and the bound is then *punctured*.
+const MIGNITUDE: u64 = 0xFFFF << 16;
 /// The negated number of the first node on the way here that may be undefined, or 0. So of two
 /// statuses, the greater has the earlier fault.
 const FAULT: u64 = 0xFFFF_FFFF << 32;
@@ -138,27 +138,28 @@ impl Bound {
         Self { range, status: a.status.max(b.status) & FAULT | (a.status | b.status) & NAN }
     }
 
-    fn gap(self) -> f64 {
-        f64::from_bits((self.status & GAP) << 32)
+    fn mignitude(self) -> f64 {
+        f64::from_bits((self.status & MIGNITUDE) << 32)
     }
 
-    /// Dropping the low bits rounds the gap down.
-    fn with_gap(self, gap: f64) -> Self {
-        Self { status: self.status & !GAP | (gap.to_bits() >> 32) & GAP, ..self }.flag(NONZERO, gap > 0.0)
+    /// Dropping the low bits rounds the mignitude down.
+    fn with_mignitude(self, mignitude: f64) -> Self {
+        Self { status: self.status & !MIGNITUDE | (mignitude.to_bits() >> 32) & MIGNITUDE, ..self }
+            .flag(NONZERO, mignitude > 0.0)
     }
 
-    /// The parts below and above the gap.
+    /// The parts below and above zero.
     fn sides(self) -> [Self; 2] {
-        let above = Interval::of(self.gap(), f64::INFINITY);
-        [above.negated(), above].map(|side| self.within(side).without(GAP))
+        let above = Interval::of(self.mignitude(), f64::INFINITY);
+        [above.negated(), above].map(|side| self.within(side).without(MIGNITUDE))
     }
 
     /// The bound of a value that is one or the other.
     fn union(self, other: Self) -> Self {
         let inherited = Self::from_both(self, other, self.range.hull(other.range));
-        let least = |bound: Self| bound.range.absolute().lo.max(bound.gap());
+        let least = |bound: Self| bound.range.absolute().lo.max(bound.mignitude());
         inherited
-            .with_gap(if inherited.range.contains(0.0) { lesser(least(self), least(other)) } else { 0.0 })
+            .with_mignitude(if inherited.range.contains(0.0) { lesser(least(self), least(other)) } else { 0.0 })
             .flag(NONZERO, !self.may_be_zero() && !other.may_be_zero())
             .flag(NO_NEGATIVE_ZERO, !self.may_be_negative_zero() && !other.may_be_negative_zero())
     }
@@ -180,10 +181,10 @@ impl Bound {
             Op::Inner | Op::Lookup | Op::Collect => a,
             Op::Meet => a.meet(b),
             Op::Known(identity) => a.within(Self::of_identity(identity, step.constant, b, c)),
-            _ if a.has(GAP) => {
+            _ if a.has(MIGNITUDE) => {
                 a.sides().map(|a| Self::after(step, [a, b, c])).into_iter().fold(Self::NEVER, Self::union)
             }
-            _ if b.has(GAP) => {
+            _ if b.has(MIGNITUDE) => {
                 b.sides().map(|b| Self::after(step, [a, b, c])).into_iter().fold(Self::NEVER, Self::union)
             }
             Op::Unary(kind) => a.unary(0.0, Unary { kind, parameter: step.constant }, step.node),
@@ -209,11 +210,11 @@ impl Bound {
         )
     }
 
-    /// Whether `after` knows more than the operations below, which ignore a gap and which must not
+    /// Whether `after` knows more than the operations below, which ignore a puncture and which must not
     /// be given an empty range.
     #[inline(always)]
-    pub(crate) fn has_gap(self) -> bool {
-        self.has(GAP)
+    pub(crate) fn is_punctured(self) -> bool {
+        self.has(MIGNITUDE)
     }
 
     #[inline(always)]
@@ -281,15 +282,15 @@ impl Bound {
 
     #[inline(always)]
     pub(crate) fn unary(self, unit: impl Lanes, unary: Unary, node: u32) -> Self {
-        self.survey(unit, unary, node).0
+        self.classify(unit, unary, node).0
     }
 
     /// The bound of an atom's value, and how a model of it can be had.
     #[inline(always)]
-    pub(crate) fn survey(self, unit: impl Lanes, unary: Unary, node: u32) -> (Self, Course) {
+    pub(crate) fn classify(self, unit: impl Lanes, unary: Unary, node: u32) -> (Self, Behaviour) {
         struct Query<U>(Bound, U, u32);
         impl<U: Lanes> Visitor for Query<U> {
-            type Output = (Bound, Course);
+            type Output = (Bound, Behaviour);
             #[inline(always)]
             fn visit<A: Atom>(self, atom: A) -> Self::Output {
                 self.1.run(
@@ -299,16 +300,16 @@ impl Bound {
             }
         }
         if unary.kind == Kind::Recip && self.range.contains(0.0) {
-            return (Self::binary(Binary::Div, Self::of(1.0.into()), self, node), Course::Irregular);
+            return (Self::binary(Binary::Div, Self::of(1.0.into()), self, node), Behaviour::Irregular);
         }
-        let (bound, course) = unary.visit(Query(self, unit, node));
+        let (bound, behaviour) = unary.visit(Query(self, unit, node));
         let nonzero = matches!(unary.kind, Kind::Abs | Kind::Sqrt | Kind::Cbrt) && !self.may_be_zero();
         let signed = unary.kind == Kind::Exp || (unary.kind == Kind::Sqrt && !self.may_be_negative_zero());
-        (bound.flag(NONZERO, nonzero).flag(NO_NEGATIVE_ZERO, signed), course)
+        (bound.flag(NONZERO, nonzero).flag(NO_NEGATIVE_ZERO, signed), behaviour)
     }
 
     #[inline(always)]
-    pub(crate) fn apply<A: Atom>(self, unit: impl Lanes, atom: A, node: u32) -> (Self, Course) {
+    pub(crate) fn apply<A: Atom>(self, unit: impl Lanes, atom: A, node: u32) -> (Self, Behaviour) {
         let x = self.range.intersection(A::DOMAIN);
         let strays = atom.strays(self.range, self.may_be_nan());
         let (range, pole) = if x.is_empty() { (x, false) } else { (atom.range(unit, x), atom.has_pole(x)) };
@@ -318,19 +319,19 @@ impl Bound {
         if atom.ignores_nan() {
             bound = bound.without(NAN);
         }
-        let course = match atom.as_factor(x) {
-            _ if pole || x.is_empty() || !strays.is_empty() => Course::Irregular,
-            Some(factor) => Course::Linear(factor),
-            None => Course::Curved(x),
+        let behaviour = match atom.as_factor(x) {
+            _ if pole || x.is_empty() || !strays.is_empty() => Behaviour::Irregular,
+            Some(factor) => Behaviour::Linear(factor),
+            None => Behaviour::Curved(x),
         };
         let outside = !A::DOMAIN.encloses(self.range);
-        (bound.flag(NO_NEGATIVE_ZERO, atom.is_even()).failing(node, reached, outside), course)
+        (bound.flag(NO_NEGATIVE_ZERO, atom.is_even()).failing(node, reached, outside), behaviour)
     }
 }
 
 /// How an atom behaves on a bound.
 #[derive(Clone, Copy)]
-pub(crate) enum Course {
+pub(crate) enum Behaviour {
     /// It multiplies by a constant.
     Linear(f64),
     /// Its description holds on this interval, and it is NaN on the rest of the bound.

@@ -4,7 +4,7 @@
 //! They are looked up on the types that the operands have in the function itself, so an operand may
 //! as well be a constant as a variable. `#[enclose]` on an impl adds the entries for its methods.
 
-use super::{Doubt, Lift, Merge};
+use super::{Lift, Merge, Unverified};
 use crate::graph::{Scalar, Tape, Truth, Var};
 
 /// The type that stands for a `T` whose floats may vary.
@@ -168,7 +168,7 @@ impl Tape<'_> {
     #[track_caller]
     pub fn read<T: Operand>(&self, receiver: &T) -> Read<T::Owner> {
         if T::IS_REFERENCE || cfg!(not(feature = "std")) {
-            self.doubt(Doubt::NAMES);
+            self.note_unverified(Unverified::NAMES);
         }
         Read(self.copy(receiver))
     }

@@ -6,7 +6,7 @@
 
 use super::cells::cells_of;
 use super::types::{Type, is_of_num_traits, type_of, words};
-use super::verify::Doubt;
+use super::verify::Unverified;
 use crate::graph::{Cells, Tape};
 
 /// The effects of one statement.
@@ -185,7 +185,7 @@ impl<'a> Tape<'a> {
     pub fn float_function<F>(&self, function: F) -> F {
         if !is_of_num_traits::<F>() {
             self.cause(Effects::NONE.opaque());
-            self.doubt(Doubt::CONSTANTS);
+            self.note_unverified(Unverified::CONSTANTS);
         }
         function
     }

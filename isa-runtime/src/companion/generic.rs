@@ -1,7 +1,7 @@
 //! Calls of a trait's method through a type parameter.
 
 use super::arguments::Take;
-use super::{Doubt, GenericMethod, Lift, Merge, Probe, Variables};
+use super::{GenericMethod, Lift, Merge, Probe, Unverified, Variables};
 use crate::buffer::Memory;
 use crate::graph::{Tape, Var};
 use crate::undefined::Operation;
@@ -69,7 +69,7 @@ impl Tape<'_> {
         receiver: &(impl GenericMethod<KEY> + ?Sized),
         arguments: impl Flat,
     ) -> T::Lifted {
-        self.doubt(Doubt::CALLS);
+        self.note_unverified(Unverified::CALLS);
         if name != GenericMethod::__name(receiver) {
             self.at(Operation::Branch).abandon(Operation::Callee);
             return T::Lifted::never();

@@ -137,8 +137,8 @@ impl Tape<'_> {
 
     /// Stands in for `check_identity` where the function is generic, and no instance can be named.
     #[inline]
-    pub fn doubt_callee(&self) {
-        self.doubt(super::Doubt::CALLS);
+    pub fn unverified_callee(&self) {
+        self.note_unverified(super::Unverified::CALLS);
     }
 }
 

@@ -40,7 +40,7 @@ pub use power::Constant;
 pub use std::vec::Vec;
 pub use straight::{are_distinct, is_exponent, is_factor, is_regular, is_scale_of_power, is_sequence, straight};
 pub use types::{Probe, Type, pointee, probe, type_of};
-pub use verify::Doubt;
+pub use verify::Unverified;
 pub use {core, libm};
 
 /// The traits whose methods an enclosing version may call. It imports them by a glob.
@@ -63,7 +63,7 @@ use runs::{Ending, Program};
 /// The whole of a companion: runs `version` on the variables and the `&mut` outputs, and encloses
 /// what it returns and writes. It records at most `NODES` nodes, unless that is `usize::MAX`.
 ///
-/// `original` calls the function itself, if that can be done, and lifts its result. `doubts` are
+/// `original` calls the function itself, if that can be done, and lifts its result. `unverified` are
 /// reasons to check against it, beside those that `version` finds.
 #[inline]
 #[track_caller]
@@ -76,14 +76,14 @@ pub fn companion<
 >(
     domain: Domain<N, S, R>,
     outputs: impl Models<IsModel<N, S, R>>,
-    doubts: u8,
+    unverified: u8,
     reuse: impl Fn() -> Reuse,
     version: impl FnMut(&Tape<'_>, &mut Variables<'_, Var>, &mut Outputs<'_, Var>) -> T,
     original: impl FnMut(&mut Variables<'_, f64>, &mut Outputs<'_, f64>) -> Option<T>,
 ) -> T::Models {
     record::<NODES, N, S, R, T>(domain, outputs, |tape, variables, outputs| {
         let mut function = Function { variables, reuse, version, original, value: None };
-        tape.doubt(doubts);
+        tape.note_unverified(unverified);
         if domain.tuning.is_part {
             tape.0.borrow_mut().catch_panics();
         }

@@ -7,10 +7,10 @@
 //! - The function is run for each path through the branches that are split.
 //! - Opaque code under a joined branch may have left hidden state for later code. Such
 //!   branches are split too, unless that makes many paths and there is no sign of such state.
-//! - The graph is checked against the function if there is a doubt.
+//! - The graph is checked against the function if anything is unverified.
 
 use super::Reuse;
-use super::verify::{self, Doubt};
+use super::verify::{self, Unverified};
 use crate::buffer::{Buffer, Memory};
 use crate::graph::{Cells, Clock, FEW_QUESTIONS, Sites, Tape, Var, leak, unwind};
 use crate::interval::Interval;
@@ -82,7 +82,8 @@ pub(super) fn record(tape: &Tape<'_>, program: &mut dyn Program, axes: &[Interva
     let ending = runs.run();
     let graph = tape.0.borrow();
     let paths = &graph.paths;
-    let is_plain = !paths.has_choices() && paths.spoilt.is_none() && paths.suspects.questions == 0 && graph.doubts == 0;
+    let is_plain =
+        !paths.has_choices() && paths.spoilt.is_none() && paths.suspects.questions == 0 && graph.unverified == 0;
     drop(graph);
     if !is_plain || ending == Ending::Unwound {
         Memory::with::<32, _>(|memory| runs.complete(ending, &mut memory.into_buffer()));
@@ -199,7 +200,7 @@ impl Runs<'_, '_> {
             policy => policy,
         };
         if matches!(self.policy, Policy::Trust) {
-            graph.doubts |= Doubt::CALLS | Doubt::CONSTANTS;
+            graph.unverified |= Unverified::CALLS | Unverified::CONSTANTS;
             return paths.is_partial;
         }
         paths.split.extend(&suspects.sites);
@@ -248,8 +249,8 @@ impl Runs<'_, '_> {
 
     /// Whether the finished graph needs no check, can have none, or passes it.
     fn is_confirmed(&mut self) -> bool {
-        let doubts = self.tape.0.borrow().doubts;
-        doubts == 0
+        let unverified = self.tape.0.borrow().unverified;
+        unverified == 0
             || self.program.reuse() != Reuse::Allowed
             || verify::agrees(self.tape, self.program, self.axes, self.outputs)
     }

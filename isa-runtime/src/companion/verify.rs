@@ -8,9 +8,9 @@ use crate::graph::{Scalar, Tape, Var, unwind};
 use crate::interval::Interval;
 
 /// The reasons to do so, as bits.
-pub struct Doubt;
+pub struct Unverified;
 
-impl Doubt {
+impl Unverified {
     /// A method is taken for `std`'s by its name, where a trait of the user's could come first.
     pub const NAMES: u8 = 1;
     /// The target of a call could not be checked by type, or debug assertions are on.
@@ -22,15 +22,15 @@ impl Doubt {
 impl Tape<'_> {
     /// Notes reasons to check.
     #[inline]
-    pub fn doubt(&self, doubts: u8) {
-        self.0.borrow_mut().doubts |= doubts;
+    pub fn note_unverified(&self, unverified: u8) {
+        self.0.borrow_mut().unverified |= unverified;
     }
 
     /// The receiver of one of `f64`'s methods. Without `std`, most of those come from a trait.
     #[inline(always)]
     pub fn receiver<T: Scalar>(&self, value: &T) -> Var {
         if T::IS_REFERENCE || cfg!(not(feature = "std")) {
-            self.doubt(Doubt::NAMES);
+            self.note_unverified(Unverified::NAMES);
         }
         T::var(value)
     }
@@ -40,7 +40,7 @@ impl Tape<'_> {
     #[inline]
     pub fn check_float_trait<F>(&self, _: F) {
         if !is_of_num_traits::<F>() {
-            self.doubt(Doubt::CALLS);
+            self.note_unverified(Unverified::CALLS);
         }
     }
 }
@@ -75,12 +75,12 @@ pub(super) fn agrees(tape: &Tape<'_>, program: &mut dyn Program, axes: &[Interva
         }
         let graph = &mut *tape.0.borrow_mut();
         graph.bounds[1..=count].iter().for_each(|&bound| leaves.push(bound));
-        let points = match graph.doubts & Doubt::CALLS {
+        let points = match graph.unverified & Unverified::CALLS {
             _ if axes.iter().all(|axis| axis.is_point()) => 1,
             0 => 2,
             _ => 8,
         };
-        let is_exact = graph.doubts & Doubt::CONSTANTS != 0 || graph.failures != 0;
+        let is_exact = graph.unverified & Unverified::CONSTANTS != 0 || graph.failures != 0;
         // Whether the graph holds bounds, and not the estimates at the pair of points.
         let mut is_bound = false;
         let agrees = (0..points).all(|index| {

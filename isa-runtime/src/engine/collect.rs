@@ -4,16 +4,16 @@ use super::machine::Machine;
 use crate::buffer::Memory;
 use crate::lanes::{Cells, Lanes};
 use crate::polynomial::{self, Envelope, Polynomial, Series};
-use crate::row::{Lines, State, TAME, Value};
+use crate::row::{Lines, MODERATE, State, Value};
 use crate::rules::{Mode, Term, kernel};
 use isa_plan::{Instruction, MAX_VARIABLES, Read, Slot};
 
 impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
-    /// A slot's term, if it is finished and has a tame range that is no point.
+    /// A slot's term, if it is finished and has a moderate range that is no point.
     #[inline(always)]
     pub(super) fn improvable(&self, operand: Read) -> Option<Term<'a, V>> {
         let term = self.slots[operand.slot()];
-        (!term.is_open() && term.bound.range.lo < term.bound.range.hi && term.bound.range.magnitude() <= TAME)
+        (!term.is_open() && term.bound.range.lo < term.bound.range.hi && term.bound.range.magnitude() <= MODERATE)
             .then_some(term)
     }
 
@@ -28,7 +28,7 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
     pub(super) fn copy(&self, term: &Term<'a, V>, is_wanted: impl Fn(usize) -> bool) -> Option<&'a Value<'a, V>> {
         let (algebra, map) = (&self.algebra, term.map());
         let mut rows = term.value.into_iter().flat_map(Value::rows).peekable();
-        let (mut copy, mut flat) = (None, (term.value.is_none() || !term.is_tame()).then_some(term.bound.range));
+        let (mut copy, mut flat) = (None, (term.value.is_none() || !term.is_moderate()).then_some(term.bound.range));
         let has_lines = flat.is_none();
         // One more axis is that of an inner value.
         for axis in 0..=self.axes.len() {
@@ -92,7 +92,7 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
         let this = &*self;
         let improved = kernel!(this.algebra, {
             let Some(value) = this.copy(&term, |_| false) else { return Some(Term::rowless(term.bound)) };
-            for (place, base) in bases.iter().enumerate().filter(|(_, base)| base.is_tame()) {
+            for (place, base) in bases.iter().enumerate().filter(|(_, base)| base.is_moderate()) {
                 for source in base.value.into_iter().flat_map(Value::rows) {
                     let Some(row) = value.rows().find(|row| row.axis == source.axis) else { continue };
                     for (index, block) in M::blocks(row).iter().enumerate() {
@@ -102,16 +102,16 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
                     }
                 }
             }
-            this.sealed(&term, value)
+            this.finished(&term, value)
         })?;
         self.replace(result, improved);
         Some(())
     }
 
     #[inline(always)]
-    fn sealed(&self, term: &Term<'a, V>, value: &'a Value<'a, V>) -> Option<Term<'a, V>> {
+    fn finished(&self, term: &Term<'a, V>, value: &'a Value<'a, V>) -> Option<Term<'a, V>> {
         self.algebra.measure(value);
-        self.algebra.seal(value, term.bound.range, true).map(|value| Term::of(term.bound, value))
+        self.algebra.finish(value, term.bound.range, true).map(|value| Term::of(term.bound, value))
     }
 
     #[inline(always)]
@@ -131,6 +131,6 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
                 block.slice.set(Cells::new(slice.lo.min(slice.hi), slice.hi));
             }
         }
-        self.sealed(term, value)
+        self.finished(term, value)
     }
 }

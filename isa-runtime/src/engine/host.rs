@@ -6,7 +6,7 @@ use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
 use crate::pad::rounding;
 use crate::passes::{Host, Planes};
-use crate::row::{Lines, State, TAME};
+use crate::row::{Lines, MODERATE, State};
 use crate::rules::{Mode, Term, kernel};
 use isa_plan::Read;
 
@@ -43,8 +43,8 @@ impl<V: Lanes, M: Mode> Host for Machine<'_, V, M> {
                 offset = offset.plus(Cells::new(slope.lo * axis.lo, slope.hi * axis.lo));
             }
         }
-        // The cells of a wild axis may have no finite middle or radius, whatever its slope.
-        if !(size <= 0.25 * TAME) || self.axes.iter().any(|axis| axis.magnitude() > TAME) {
+        // The cells of a huge axis may have no finite middle or radius, whatever its slope.
+        if !(size <= 0.25 * MODERATE) || self.axes.iter().any(|axis| axis.magnitude() > MODERATE) {
             return;
         }
         // The offset has depth `axes` + 1, and 1 more each for the pad and for its addition to a row. A row's middle is no deeper.

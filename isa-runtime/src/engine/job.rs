@@ -1,6 +1,6 @@
 //! Finds the memory and the instruction set for one evaluation.
 
-use super::Ports;
+use super::Transfer;
 use super::machine::Machine;
 use super::steep::Poles;
 use crate::bound::Bound;
@@ -44,7 +44,7 @@ pub(crate) struct Job<'j> {
     pub(crate) cells: usize,
     pub(crate) rules: RuleSet,
     pub(crate) tuning: &'j Tuning,
-    pub(crate) ports: &'j mut dyn Ports,
+    pub(crate) transfer: &'j mut dyn Transfer,
 }
 
 impl Task for &mut Job<'_> {
@@ -86,12 +86,12 @@ impl Job<'_> {
     fn keep_plan(&mut self) {
         let kept = crate::plan::Kept::of(self.program, self.axes, |index| {
             let mut origin = crate::plan::Origin::Unknown;
-            self.ports.source(index, &mut |model| origin = model.origin);
+            self.transfer.source(index, &mut |model| origin = model.origin);
             origin
         });
         let (program, tuning) =
             (&mut crate::plan::Replay(&kept, &kept.results), &Tuning { keeps_plan: false, ..*self.tuning });
-        Job { program, tuning, ports: self.ports, ..*self }.evaluate();
+        Job { program, tuning, transfer: self.transfer, ..*self }.evaluate();
         kept.leave();
     }
 
@@ -120,8 +120,17 @@ impl Job<'_> {
         };
         let (slots, axes, leaves) = (slots.into_buffer(), self.axes, self.leaves);
         let (geometric, graded, steep) = (self.tuning.geometric, Poles::default(), Poles::default());
-        let mut machine =
-            Machine { algebra, slots, axes, leaves, ports: self.ports, has_gaps: false, geometric, graded, steep };
+        let mut machine = Machine {
+            algebra,
+            slots,
+            axes,
+            leaves,
+            transfer: self.transfer,
+            has_punctures: false,
+            geometric,
+            graded,
+            steep,
+        };
         run(&mut machine, self.program);
         machine.export_all(self.program);
         // Imports have their rows on the domain's own cells.

@@ -3,15 +3,15 @@
 //! A `try_` function either writes its slot and returns true, or finds that no vector rule takes its
 //! operands. The operation is then left to the cellwise rule.
 
-use super::Ports;
+use super::Transfer;
 use super::steep::Poles;
 use crate::atom::{Exp, Kind, Recip, Square, Unary};
-use crate::bound::{Binary, Bound, Course, Op, Step};
+use crate::bound::{Behaviour, Binary, Bound, Op, Step};
 use crate::buffer::Buffer;
 use crate::interval::Interval;
 use crate::interval::round::{EPS, UNDERFLOW};
 use crate::lanes::Lanes;
-use crate::row::{Grid, TAME, Value, is_among};
+use crate::row::{Grid, MODERATE, Value, is_among};
 use crate::rules::{Algebra, Mode, Term, kernel};
 use isa_plan::{Instruction, Kernels, Read, Slot, Summand};
 
@@ -22,9 +22,9 @@ pub(super) struct Machine<'a, V, M> {
     pub(super) axes: &'a [Interval],
     /// The bounds of the leaves, by node.
     pub(super) leaves: &'a [Bound],
-    pub(super) ports: &'a mut dyn Ports,
-    /// Whether a bound has had a gap round zero.
-    pub(super) has_gaps: bool,
+    pub(super) transfer: &'a mut dyn Transfer,
+    /// Whether a bound has been punctured.
+    pub(super) has_punctures: bool,
     /// The axes whose cells the domain spaces geometrically, and those that this run grades instead.
     pub(super) geometric: u64,
     pub(super) graded: Poles,
@@ -38,8 +38,8 @@ macro_rules! attempt {
         // No rule holds more than two new values at once.
         if !($machine.algebra.store.has_room($machine.axes.len()) && $attempt) {
             $machine.irregular($to, $step, $operands);
-        } else if $machine.has_gaps {
-            $machine.mind_gap($to, $step, $operands);
+        } else if $machine.has_punctures {
+            $machine.use_punctures($to, $step, $operands);
         }
     }};
 }
@@ -97,7 +97,7 @@ impl<V: Lanes, M: Mode> Kernels for Machine<'_, V, M> {
 
     fn atom(&mut self, to: Slot, a: Read, kind: Kind, k: f64, node: u32) {
         let (atom, operands) = (Unary { kind, parameter: k }, [a, Read::NONE, Read::NONE]);
-        self.mind_steepness(atom, a);
+        self.note_steepness(atom, a);
         kernel!(
             self.algebra,
             attempt!(self, to, step(Op::Unary(kind), k, node), operands, self.try_atom(to, a, atom, node))
@@ -193,7 +193,7 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
     #[inline(always)]
     fn try_affine(&mut self, to: Slot, operand: Read, op: Op, k: f64) -> bool {
         let (a, unit) = (&self.slots[operand.slot()], self.algebra.unit);
-        if !a.is_tame() {
+        if !a.is_moderate() {
             return false;
         }
         let term = match op {
@@ -204,7 +204,7 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
             _ => a.scaled(a.bound.shrink(unit, k), 1.0 / k, 2.0 * EPS),
         };
         match a.value {
-            Some(_) if !term.is_tame() => return false,
+            Some(_) if !term.is_moderate() => return false,
             Some(value) => {
                 value.views.set(value.views.get() + u32::from(!operand.is_last()));
                 self.put(to, term);
@@ -224,7 +224,7 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
         }
         let middle = factor.middle();
         let scaled = term.scaled(bound, middle, (factor.hi - factor.lo) / middle.abs());
-        let fits = scaled.relative < 1e-3 && scaled.is_tame();
+        let fits = scaled.relative < 1e-3 && scaled.is_moderate();
         if fits {
             self.keep(to, scaled);
         }
@@ -234,7 +234,7 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
     #[inline(always)]
     fn try_product(&mut self, to: Slot, left: Read, right: Read) -> bool {
         let (a, b, algebra) = (&self.slots[left.slot()], &self.slots[right.slot()], &self.algebra);
-        if !a.is_tame() || !b.is_tame() {
+        if !a.is_moderate() || !b.is_moderate() {
             return false;
         }
         let bound = a.bound.mul(algebra.unit, b.bound);
@@ -268,7 +268,7 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
     #[inline(always)]
     fn try_square(&mut self, to: Slot, operand: Read) -> bool {
         let (a, algebra) = (&self.slots[operand.slot()], &self.algebra);
-        if !(a.size * a.size <= TAME) {
+        if !(a.size * a.size <= MODERATE) {
             return false;
         }
         let (bound, argument) = (a.bound.square(algebra.unit), a.bound.range);
@@ -290,13 +290,13 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
     #[inline(always)]
     fn try_atom(&mut self, to: Slot, operand: Read, atom: Unary, node: u32) -> bool {
         let (a, algebra) = (&self.slots[operand.slot()], &self.algebra);
-        if !a.is_tame() {
+        if !a.is_moderate() {
             return false;
         }
-        let (bound, course) = a.bound.survey(algebra.unit, atom, node);
+        let (bound, behaviour) = a.bound.classify(algebra.unit, atom, node);
         let range = bound.range;
-        match course {
-            Course::Curved(argument) if range.magnitude() <= TAME => {
+        match behaviour {
+            Behaviour::Curved(argument) if range.magnitude() <= MODERATE => {
                 let source = a.value.filter(|_| !range.is_point());
                 let value = source.and_then(
                     #[inline(always)]
@@ -304,7 +304,7 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
                 );
                 self.keep_value(to, bound, value);
             }
-            Course::Linear(factor) if self.try_rescale(to, operand, bound, factor.into()) => {}
+            Behaviour::Linear(factor) if self.try_rescale(to, operand, bound, factor.into()) => {}
             _ => return false,
         }
         self.release(operand);
@@ -315,20 +315,20 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
     #[inline(always)]
     fn try_binary(&mut self, to: Slot, operands: [Read; 3], binary: Binary, step: Step) -> bool {
         let (a, b) = (&self.slots[operands[0].slot()], &self.slots[operands[1].slot()]);
-        let lender = &self.slots[operands[2].slot()];
-        if !(a.is_tame() && b.is_tame() && lender.is_tame()) || lender.bound.may_be_nan() {
+        let expansion = &self.slots[operands[2].slot()];
+        if !(a.is_moderate() && b.is_moderate() && expansion.is_moderate()) || expansion.bound.may_be_nan() {
             return false;
         }
         let own = match binary {
             Binary::Div => Bound::div(self.algebra.unit, a.bound, b.bound, step.node),
-            _ => Bound::after(step, [a.bound, b.bound, lender.bound]),
+            _ => Bound::after(step, [a.bound, b.bound, expansion.bound]),
         };
-        let error = crate::bound::relative_error(binary, lender.bound.range);
+        let error = crate::bound::relative_error(binary, expansion.bound.range);
         // The two expressions have one exact value. Rust's result is within `error` of that, and the sum's rounding is an `EPS`.
-        let bound = own.within(lender.bound.range.padded(error + EPS, UNDERFLOW));
-        let borrowed = lender.scaled(bound, 1.0, error);
+        let bound = own.within(expansion.bound.range.padded(error + EPS, UNDERFLOW));
+        let borrowed = expansion.scaled(bound, 1.0, error);
         let term = match binary {
-            _ if lender.value.is_none() || bound.range.is_empty() => Term::rowless(bound),
+            _ if expansion.value.is_none() || bound.range.is_empty() => Term::rowless(bound),
             // These have better slices of their own.
             Binary::Min | Binary::Max if M::IS_TIGHT => {
                 self.algebra.cellwise_with(step, [*a, *b, Term::rowless(Bound::NEVER)], &borrowed)
@@ -344,10 +344,10 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
 
     /// Tightens the bound that a rule has just given, if an operand keeps away from zero.
     #[inline(never)]
-    pub(super) fn mind_gap(&mut self, to: Slot, step: Step, operands: [Read; 3]) {
+    pub(super) fn use_punctures(&mut self, to: Slot, step: Step, operands: [Read; 3]) {
         let operands = operands.map(|operand| self.slots[operand.slot()].bound);
         let term = &mut self.slots[to as usize];
-        if operands.iter().any(|operand| operand.has_gap()) {
+        if operands.iter().any(|operand| operand.is_punctured()) {
             let bound = Bound::after(step, operands).within(term.bound.range);
             if !bound.range.is_empty() {
                 term.bound = bound;
@@ -360,7 +360,7 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
         let (terms, has_room) =
             (operands.map(|it| self.slots[it.slot()]), self.algebra.store.has_room(self.axes.len()));
         let term = self.algebra.irregular(step, if has_room { terms } else { terms.map(|it| Term::rowless(it.bound)) });
-        self.has_gaps |= term.bound.has_gap();
+        self.has_punctures |= term.bound.is_punctured();
         self.keep(to, term);
         operands.into_iter().for_each(|operand| self.release(operand));
     }

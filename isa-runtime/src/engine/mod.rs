@@ -1,5 +1,5 @@
 //! Runs a plan. `job` finds the memory and the instruction set, `machine`, `sum` and `collect` choose a rule for
-//! each kernel call, and `port` moves values between the machine and finished models. `host` takes what the
+//! each kernel call, and `transfer` moves values between the machine and finished models. `host` takes what the
 //! passes find, and `steep` runs a plan again on finer cells.
 
 mod collect;
@@ -7,9 +7,9 @@ mod collect;
 mod host;
 mod job;
 mod machine;
-mod port;
 mod steep;
 mod sum;
+mod transfer;
 
 pub(crate) use job::{Job, Tuning};
-pub(crate) use port::{Header, Ports, QUANTITIES, Stored, StoredMut};
+pub(crate) use transfer::{Header, QUANTITIES, Stored, StoredMut, Transfer};

@@ -4,7 +4,7 @@
 //! grades the cells of those axes, and its slices tighten the first's.
 
 use super::machine::Machine;
-use super::port::QUANTITIES;
+use super::transfer::QUANTITIES;
 use crate::atom::{Kind, Unary};
 use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
@@ -46,7 +46,7 @@ impl Poles {
 impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
     /// Takes note of an atom's operand.
     #[inline(always)]
-    pub(super) fn mind_steepness(&mut self, atom: Unary, operand: isa_plan::Read) {
+    pub(super) fn note_steepness(&mut self, atom: Unary, operand: isa_plan::Read) {
         let has_pole = matches!(atom.kind, Kind::Recip | Kind::Ln | Kind::Log2 | Kind::Log10)
             || (atom.kind == Kind::Powf && atom.parameter < 0.0);
         let sizes = self.slots[operand.slot()].bound.range.absolute();
@@ -79,10 +79,10 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
 
     /// Tightens the models of the first run by the results of the second, which has just ended.
     pub(super) fn export_again(&mut self, program: &dyn Program) {
-        let Self { slots, axes, ports, algebra, geometric, graded, .. } = self;
+        let Self { slots, axes, transfer, algebra, geometric, graded, .. } = self;
         let algebra = &*algebra;
         let (mut terms, count) = (program.results()[1..].iter().map(|&slot| slots[slot as usize]), algebra.cells());
-        ports.targets(&mut |model| {
+        transfer.targets(&mut |model| {
             let Some(term) = terms.next().filter(|term| !model.header.bound.within(term.bound.range).range.is_empty())
             else {
                 return;

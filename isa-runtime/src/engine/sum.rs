@@ -4,7 +4,7 @@ use super::machine::{Machine, step};
 use crate::bound::Op;
 use crate::lanes::Lanes;
 use crate::pad::ball;
-use crate::row::{State, TAME};
+use crate::row::{MODERATE, State};
 use crate::rules::{Mode, Term, kernel};
 use isa_plan::{Kernels, Read, Slot, Summand};
 
@@ -14,11 +14,13 @@ const TERM: Slot = 2;
 const NEXT: Slot = 3;
 
 impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
-    /// Whether no operand has a gap, which only the scalar rule would make use of.
+    /// Whether no operand is punctured, which only the scalar rule would make use of.
     #[inline(always)]
     pub(super) fn may_fuse(&self, summands: &[Summand]) -> bool {
-        !self.has_gaps
-            || summands.iter().all(|it| it.operand == Read::CONSTANT || !self.slots[it.operand.slot()].bound.has_gap())
+        !self.has_punctures
+            || summands
+                .iter()
+                .all(|it| it.operand == Read::CONSTANT || !self.slots[it.operand.slot()].bound.is_punctured())
     }
 
     /// Writes the sum and returns true, unless it is too large for the vector rules.
@@ -28,10 +30,10 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
             let mut size = 0.0;
             for &Summand { operand, factor, .. } in summands {
                 let own = if operand == Read::CONSTANT { 1.0 } else { self.slots[operand.slot()].size };
-                // Both the operand and its product have to be tame.
+                // Both the operand and its product have to be moderate.
                 size += own * Lanes::max(factor.abs(), 1.0);
             }
-            let fits = size <= 0.5 * TAME && self.algebra.store.has_room(self.axes.len());
+            let fits = size <= 0.5 * MODERATE && self.algebra.store.has_room(self.axes.len());
             if fits {
                 self.add_up(to, summands, is_open);
             }
@@ -126,7 +128,7 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
                     &[total, term].map(|operand| Summand { operand, node: 0, factor: 1.0 }),
                     false,
                 ) {
-                    true => self.mind_gap(NEXT, step, operands),
+                    true => self.use_punctures(NEXT, step, operands),
                     false => self.irregular(NEXT, step, operands),
                 }
             }

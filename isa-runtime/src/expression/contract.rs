@@ -11,7 +11,7 @@ use crate::bound::{Binary, Bound, Comparison, Op, Restriction};
 use crate::interval::Interval;
 use crate::lanes::{Lanes, Level, Task};
 use crate::pad::{FLOOR, rounding};
-use crate::row::TAME;
+use crate::row::MODERATE;
 use std::vec::Vec;
 
 const REQUIRED: u8 = 1;
@@ -90,8 +90,8 @@ impl<'e> Contractor<'e> {
         self.flags[node] |= if self.flags[node] & DEFINED == 0 { DEFINED | PENDING } else { 0 };
     }
 
-    /// The operands, themselves free of doubt, that may make an operation undefined.
-    pub(crate) fn doubtful_operands(&self) -> Vec<usize> {
+    /// The operands, themselves known to be defined, that may make an operation undefined.
+    pub(crate) fn suspect_operands(&self) -> Vec<usize> {
         let is_sound = |&node: &usize| self.bounds[node].fault() == 0 && !self.bounds[node].may_be_nan();
         let first = |index: usize| {
             let operands = self.expression.nodes[index].operands.map(|operand| operand as usize);
@@ -193,9 +193,9 @@ impl<'e> Contractor<'e> {
     }
 
     /// How far a function of two variables may be from the expression that spells it out, if that is known.
-    pub(crate) fn lender_error(&self, index: usize) -> Option<f64> {
+    pub(crate) fn expansion_error(&self, index: usize) -> Option<f64> {
         let Node { op: Op::Binary(binary), operands, .. } = self.expression.nodes[index] else { return None };
-        let [a, b, lender] = operands.map(|operand| self.bounds[operand as usize]);
+        let [a, b, expansion] = operands.map(|operand| self.bounds[operand as usize]);
         let [own, a, b] = [self.bounds[index], a, b].map(|bound| bound.range.magnitude());
         let error = match binary {
             // The roundings of ln a, of the product and of `exp` are magnified by at most |ln p| < 746.
@@ -206,7 +206,7 @@ impl<'e> Contractor<'e> {
             _ => rounding(16.0, own),
         };
         // A square that underflows changes a root by less than `FLOOR`.
-        (operands[2] != 0 && !lender.may_be_nan() && own + a + b <= TAME).then_some(error + FLOOR)
+        (operands[2] != 0 && !expansion.may_be_nan() && own + a + b <= MODERATE).then_some(error + FLOOR)
     }
 
     #[inline(always)]
@@ -234,7 +234,7 @@ impl<'e> Contractor<'e> {
         }
         if c != 0 && matches!(op, Op::Binary(_)) {
             // The others have rules of their own.
-            let error = self.lender_error(index).filter(|_| matches!(op, Op::Binary(Binary::Hypot | Binary::Pow)));
+            let error = self.expansion_error(index).filter(|_| matches!(op, Op::Binary(Binary::Hypot | Binary::Pow)));
             self.offer(c, error.map_or(Interval::ENTIRE, |error| z.padded(0.0, error)));
         }
     }

@@ -5,7 +5,7 @@
 
 use super::{Contractor, Node};
 use crate::atom::{Curve, DERIVATIVE_ERROR, Kind, Unary};
-use crate::bound::{Binary, Bound, Course, Op};
+use crate::bound::{Behaviour, Binary, Bound, Op};
 use crate::interval::Interval;
 use crate::lanes::{Lanes, Level, Task};
 use crate::pad::FLOOR;
@@ -129,9 +129,9 @@ impl Contractor<'_> {
 
 /// The range of g′: between its values at the ends if g″ keeps its sign, and else by the mean value theorem.
 fn slopes(atom: Unary, x: Interval) -> Option<Interval> {
-    let image = match Bound::of(x).survey(0.0, atom, 1) {
-        (_, Course::Linear(factor)) => return Some(factor.into()),
-        (image, Course::Curved(_)) if image.fault() == 0 && x.magnitude() <= STEEP => image.range,
+    let image = match Bound::of(x).classify(0.0, atom, 1) {
+        (_, Behaviour::Linear(factor)) => return Some(factor.into()),
+        (image, Behaviour::Curved(_)) if image.fault() == 0 && x.magnitude() <= STEEP => image.range,
         _ => return None,
     };
     let at = |v: f64| Some(Interval::from(atom.tangent(v).1)).filter(|it| (0.0..=STEEP).contains(&it.magnitude()));

@@ -5,7 +5,7 @@ use crate::atom::{Kind, Unary};
 use crate::bound::{Binary, Bound, Op, Step};
 use crate::interval::Interval;
 use crate::lanes::Lanes;
-use crate::row::TAME;
+use crate::row::MODERATE;
 
 /// A node, and whether its sign bit is set, in the case at hand.
 pub(super) type Sign = (usize, bool);
@@ -37,9 +37,9 @@ impl Expression {
     pub(super) fn image<V: Lanes>(&self, unit: V, index: usize, bounds: &[Bound], signs: &[Sign]) -> Bound {
         let Node { op, constant: k, operands } = self.nodes[index];
         let (a, b) = (bounds[operands[0] as usize], bounds[operands[1] as usize]);
-        let is_tame = |bound: Bound| (0.0..=TAME).contains(&bound.range.magnitude()) && !bound.has_gap();
+        let is_moderate = |bound: Bound| (0.0..=MODERATE).contains(&bound.range.magnitude()) && !bound.is_punctured();
         match op {
-            _ if !is_tame(a) || (operands[1] != 0 && !is_tame(b)) => self.any_image(index, bounds, signs),
+            _ if !is_moderate(a) || (operands[1] != 0 && !is_moderate(b)) => self.any_image(index, bounds, signs),
             Op::Offset => a.offset(unit, k),
             Op::Reflect => a.negated().offset(unit, k),
             Op::Scale => a.scale(unit, k),

@@ -166,8 +166,8 @@ impl<'s, 'a> Solver<'s, 'a> {
         if let Some(failed) = earliest(parts.iter().map(|part| &part.piece)) {
             let index = parts.iter().position(|part| core::ptr::eq(&part.piece, failed))?;
             // A bound that is lost at once may only be too wide, in every axis and many times over.
-            let patience = if failed.time() == 0.0 { 4 * axes + 4 } else { axes + 2 };
-            return (parts[index].stalls <= patience).then_some(index);
+            let allowed = if failed.time() == 0.0 { 4 * axes + 4 } else { axes + 2 };
+            return (parts[index].stalls <= allowed).then_some(index);
         }
         let all = parts.iter().map(|part| (scales.looseness(&part.piece), part.stalls)).enumerate();
         // A range that is mostly error may stay so for several divisions.

@@ -30,7 +30,7 @@ pub(crate) struct Fact {
 #[derive(Clone, Copy)]
 pub(super) enum Claim {
     Is(bool),
-    /// The restriction, the node of its other operand, and its gap rounded down.
+    /// The restriction, the node of its other operand, and its mignitude rounded down.
     Obeys(Restriction, u32, f32),
 }
 
@@ -140,21 +140,21 @@ impl Graph<'_> {
 
         let operation = core::mem::replace(&mut self.label.operation, Operation::Branch);
         for index in 0..self.facts_about(node.origin) {
-            if let Fact { subject, claim: Claim::Obeys(restriction, other, gap) } = self.facts[index]
+            if let Fact { subject, claim: Claim::Obeys(restriction, other, mignitude) } = self.facts[index]
                 && subject == node.origin
-                && !self.assumes(value.node, restriction, other, gap.into())
+                && !self.assumes(value.node, restriction, other, mignitude.into())
             {
                 self.expect_assumption();
-                value = self.push(Op::Assume(restriction), gap.into(), [value.node, other, 0]);
+                value = self.push(Op::Assume(restriction), mignitude.into(), [value.node, other, 0]);
             }
         }
         self.label.operation = operation;
         value
     }
 
-    fn assumes(&mut self, mut node: u32, restriction: Restriction, other: u32, gap: f64) -> bool {
+    fn assumes(&mut self, mut node: u32, restriction: Restriction, other: u32, mignitude: f64) -> bool {
         while let Node { op: Op::Assume(assumed), operands, constant, .. } = self.nodes[node as usize] {
-            if (assumed, operands[1], constant) == (restriction, other, gap) {
+            if (assumed, operands[1], constant) == (restriction, other, mignitude) {
                 return true;
             }
             node = operands[0];
@@ -248,10 +248,10 @@ impl Graph<'_> {
         (is_abs(node) && !is_abs(&self.nodes[node.operands[0] as usize])).then_some(Var::at(node.operands[0]))
     }
 
-    fn keep_outside(&mut self, value: Var, gap: f64) {
-        self.claim(value, Claim::Obeys(Restriction::Outside, 0, (gap as f32).next_down().max(0.0)));
+    fn keep_outside(&mut self, value: Var, mignitude: f64) {
+        self.claim(value, Claim::Obeys(Restriction::Outside, 0, (mignitude as f32).next_down().max(0.0)));
         if let Some(inner) = self.inside_abs(value) {
-            self.keep_outside(inner, gap);
+            self.keep_outside(inner, mignitude);
         }
     }
 

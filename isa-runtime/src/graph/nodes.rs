@@ -115,7 +115,7 @@ pub(crate) struct Graph<'a> {
     pub(crate) paths: Paths<'a>,
     pub(crate) budget: Budget,
     /// The reasons to hold the graph against the function itself.
-    pub(crate) doubts: u8,
+    pub(crate) unverified: u8,
     /// The last `Op::Fail` node, or 0.
     pub(crate) failures: u32,
     /// Why nothing can be said of the results, if that is so.
@@ -157,7 +157,7 @@ impl<'a> Graph<'a> {
             returns: 0,
             paths,
             budget: Budget::NEW,
-            doubts: 0,
+            unverified: 0,
             failures: 0,
             abandoned: None,
             catches_panics: false,

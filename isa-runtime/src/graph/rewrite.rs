@@ -61,7 +61,7 @@ impl Rewrite for Graph<'_> {
 impl Graph<'_> {
     pub(super) fn atan2(&mut self, y: Var, x: Var) -> Var {
         let (across, up) = (self.bound(x).range, self.bound(y).range);
-        let lender = if across.lo > 0.0 {
+        let expansion = if across.lo > 0.0 {
             let tangent = self.div(y, x);
             self.atom(Kind::Atan, tangent, 0.0)
         } else if up.lo > 0.0 || up.hi < 0.0 {
@@ -71,7 +71,7 @@ impl Graph<'_> {
         } else {
             NONE
         };
-        self.binary(Binary::Atan2, y, x, lender)
+        self.binary(Binary::Atan2, y, x, expansion)
     }
 
     /// `clamp` panics unless `min <= max`, and hands a NaN on.

@@ -5,7 +5,7 @@ use crate::bound::Bound;
 use crate::domain::Domain;
 use crate::engine::Header;
 use crate::interval::Interval;
-use crate::row::TAME;
+use crate::row::MODERATE;
 use crate::rules::{RuleSet, Rules};
 use std::vec::Vec;
 
@@ -20,11 +20,11 @@ pub(crate) struct Cell {
 impl<const N: usize, const S: usize, R: Rules> IsModel<N, S, R> {
     /// Makes it the model of a defined value with a range, and with a row or nothing for each axis.
     pub(crate) fn assemble(&mut self, domain: Domain<N, S, R>, range: Interval, rows: &[Vec<Cell>]) {
-        let is_tame =
-            |cell: &Cell| cell.middle.magnitude() + cell.slope.abs() <= TAME / N as f64 && !cell.middle.is_empty();
+        let is_moderate =
+            |cell: &Cell| cell.middle.magnitude() + cell.slope.abs() <= MODERATE / N as f64 && !cell.middle.is_empty();
         let has_rows = R::SET != RuleSet::Plain
-            && domain.axes.iter().chain([&range]).all(|it| it.magnitude() <= TAME)
-            && rows.iter().flatten().all(is_tame);
+            && domain.axes.iter().chain([&range]).all(|it| it.magnitude() <= MODERATE)
+            && rows.iter().flatten().all(is_moderate);
         let rows = if has_rows { rows } else { &[] };
         let used = rows.iter().filter(|row| !row.is_empty());
         let hulls = used.map(|row| row.iter().map(|cell| cell.slice).fold(Interval::EMPTY, Interval::hull));

@@ -3,7 +3,7 @@
 use super::{IsModel, Models};
 use crate::bound::Bound;
 use crate::domain::Domain;
-use crate::engine::{Header, Job, Ports, Stored, StoredMut};
+use crate::engine::{Header, Job, Stored, StoredMut, Transfer};
 use crate::plan::Program;
 use crate::rules::Rules;
 use crate::undefined::Undefined;
@@ -15,7 +15,7 @@ struct Connections<'a, G, T, const N: usize, const S: usize, R: Rules> {
     returned: &'a mut T,
 }
 
-impl<G, T, const N: usize, const S: usize, R: Rules> Ports for Connections<'_, G, T, N, S, R>
+impl<G, T, const N: usize, const S: usize, R: Rules> Transfer for Connections<'_, G, T, N, S, R>
 where
     G: Models<IsModel<N, S, R>>,
     T: Models<IsModel<N, S, R>>,
@@ -78,13 +78,13 @@ pub(crate) fn evaluate<const N: usize, const S: usize, R: Rules>(
     returned: &mut impl Models<IsModel<N, S, R>>,
     given: &mut impl Models<IsModel<N, S, R>>,
 ) {
-    let ports = &mut Connections { domain, given, returned };
+    let transfer = &mut Connections { domain, given, returned };
     match program {
         Ok(program) => {
-            Job { program, axes: &domain.axes, leaves, cells: S, rules: R::SET, tuning: &domain.tuning, ports }
+            Job { program, axes: &domain.axes, leaves, cells: S, rules: R::SET, tuning: &domain.tuning, transfer }
                 .evaluate();
         }
-        Err(cause) => ports.targets(&mut |model| {
+        Err(cause) => transfer.targets(&mut |model| {
             *model.header = Header::of(Bound::UNKNOWN, Some(cause));
             model.used.fill(false);
         }),

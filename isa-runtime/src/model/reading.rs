@@ -6,7 +6,7 @@ use crate::domain::Domain;
 use crate::engine::Header;
 use crate::interval::Interval;
 use crate::plan::Origin;
-use crate::row::TAME;
+use crate::row::MODERATE;
 use crate::rules::Rules;
 use crate::undefined::Undefined;
 
@@ -59,7 +59,7 @@ impl<const N: usize, const S: usize, R: Rules> IsModel<N, S, R> {
     }
 
     /// The lower side of `sign` times the value, at the two edges of each cell and to within a
-    /// rounding: their sum over the axes bounds it. There is none without tame rows.
+    /// rounding: their sum over the axes bounds it. There is none without moderate rows.
     pub(crate) fn lower_side(&self, sign: f64) -> Option<[[[f64; 2]; S]; N]> {
         let mut side = [[[0.0; 2]; S]; N];
         for axis in self.axes_in_use() {
@@ -68,7 +68,7 @@ impl<const N: usize, const S: usize, R: Rules> IsModel<N, S, R> {
             side[axis] =
                 core::array::from_fn(|index| [sign * (at[index] - slope[index]), sign * (at[index] + slope[index])]);
         }
-        let is_tame = side.as_flattened().as_flattened().iter().all(|edge| edge.abs() <= TAME);
-        (is_tame && self.axes_in_use().next().is_some()).then_some(side)
+        let is_moderate = side.as_flattened().as_flattened().iter().all(|edge| edge.abs() <= MODERATE);
+        (is_moderate && self.axes_in_use().next().is_some()).then_some(side)
     }
 }

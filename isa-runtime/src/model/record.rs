@@ -16,10 +16,10 @@ use isa_plan::Rewrite;
 const FEW_NODES: usize = 128;
 const MOST_NODES: usize = if cfg!(feature = "std") { 512 } else { 8192 };
 /// One in this many of a frame's nodes may be a result or a given model.
-const PORT_SHARE: usize = 8;
+const RESULT_SHARE: usize = 8;
 
 const fn frame_lines(nodes: usize) -> usize {
-    Graph::lines(nodes) + nodes / PORT_SHARE * (size_of::<Var>() + 2 * size_of::<u32>()) / 64 + 4
+    Graph::lines(nodes) + nodes / RESULT_SHARE * (size_of::<Var>() + 2 * size_of::<u32>()) / 64 + 4
 }
 
 /// Encloses `body`, a function of the variables and of the `given` models, which it may replace.
@@ -40,8 +40,8 @@ pub(crate) fn record<const NODES: usize, const N: usize, const S: usize, R: Rule
         (Some(body), sizes.into_iter().find(|&nodes| NODES.saturating_add(N) < nodes).unwrap_or(MOST_NODES));
     let work: &mut dyn FnMut(Memory<'_>) = &mut |mut memory| {
         let Some(body) = body.take() else { return };
-        let mut values = memory.buffer::<Var>(nodes / PORT_SHARE);
-        let [mut results, mut slots] = [(); 2].map(|()| memory.buffer::<u32>(nodes / PORT_SHARE + 1));
+        let mut values = memory.buffer::<Var>(nodes / RESULT_SHARE);
+        let [mut results, mut slots] = [(); 2].map(|()| memory.buffer::<u32>(nodes / RESULT_SHARE + 1));
         let tape = Tape(RefCell::new(Graph::new(memory, label)));
         let mut graph = tape.0.borrow_mut();
         graph.start(&domain.axes);

@@ -6,14 +6,14 @@
 //! the lines of those, so the layers are taken in turn. Each lane of a sweep bounds one value.
 
 use super::Planes;
-use super::relation::{curved, is_tame};
+use super::relation::{curved, is_moderate};
 use super::relax::Curved;
 use super::trace::{Shape, Term, Trace};
 use crate::buffer::{Buffer, Memory};
 use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
 use crate::pad::{FLOOR, rounding};
-use crate::row::TAME;
+use crate::row::MODERATE;
 
 /// Each layer takes a sweep of the graph, so those beyond this many make do with the bounds that they have.
 const MAX_LAYERS: u32 = 48;
@@ -151,7 +151,7 @@ impl<'t, 'a, V: Lanes> Backward<'t, 'a, V> {
                         let factor = Lanes::max(k.lo.abs(), k.hi.abs());
                         (slopes, spread) = (Some(k), curve.spread());
                         self.terms.push(Term { value: operand, factor });
-                        match k.lo.abs() <= TAME && k.hi.abs() <= TAME {
+                        match k.lo.abs() <= MODERATE && k.hi.abs() <= MODERATE {
                             true => {
                                 Some(Cells::new(curve.offset(self.unit, k.lo).lo, curve.offset(self.unit, k.hi).hi))
                             }
@@ -171,16 +171,16 @@ impl<'t, 'a, V: Lanes> Backward<'t, 'a, V> {
         let range = self.range(value);
         // Twice the slack covers the roundings of its own sum. The widening is rounded once.
         let offset = offset.map(|offset| offset.widen(2.0 * slack + rounding(1.0, offset.magnitude())));
-        let offset = match offset.filter(|offset| size + offset.lo.abs() + offset.hi.abs() <= TAME && !range.is_point())
-        {
-            Some(offset) => offset,
-            None => {
-                // A range holds for each read by itself.
-                self.terms.truncate(start);
-                (slopes, spread, size) = (None, 0.0, 0.0);
-                range.cells(0.0)
-            }
-        };
+        let offset =
+            match offset.filter(|offset| size + offset.lo.abs() + offset.hi.abs() <= MODERATE && !range.is_point()) {
+                Some(offset) => offset,
+                None => {
+                    // A range holds for each read by itself.
+                    self.terms.truncate(start);
+                    (slopes, spread, size) = (None, 0.0, 0.0);
+                    range.cells(0.0)
+                }
+            };
         let (terms, size) = ([start as u32, self.terms.len() as u32], size + offset.lo.abs() + offset.hi.abs() + FLOOR);
         self.lines[value] = Lines { terms, slopes, offset, size, spread, ..self.lines[value] };
     }
@@ -298,7 +298,7 @@ impl<'t, 'a, V: Lanes> Backward<'t, 'a, V> {
         has_moved
     }
 
-    /// The range of a value, and planes round it if it is tame. `slopes` is room for theirs.
+    /// The range of a value, and planes round it if it is moderate. `slopes` is room for theirs.
     #[inline(always)]
     pub(super) fn planes<'p>(
         &mut self,
@@ -306,7 +306,7 @@ impl<'t, 'a, V: Lanes> Backward<'t, 'a, V> {
         slopes: &'p mut [Cells<f64>],
     ) -> Option<(Interval, Planes<'p>)> {
         let value = self.trace.value(slot);
-        if !is_tame(self.range(value)) {
+        if !is_moderate(self.range(value)) {
             return None;
         }
         let mut offset = Cells::new(0.0, 0.0);

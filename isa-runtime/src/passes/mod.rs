@@ -18,7 +18,7 @@ use crate::lanes::{Cells, Lanes};
 use crate::plan::Program;
 use backward::Backward;
 use isa_plan::{Instruction, Kernels, Passes, Read, Slot, Summand};
-use relation::{Relation, is_tame};
+use relation::{Relation, is_moderate};
 use symbols::Symbols;
 use trace::Trace;
 
@@ -71,7 +71,7 @@ pub(crate) fn run<V: Lanes>(unit: V, program: &mut dyn Program, host: &mut dyn H
                 );
                 for (index, result) in results.enumerate() {
                     slopes.refill(axes.len(), Cells::new(0.0, 0.0));
-                    if let Some(symbols) = symbols.as_ref().filter(|_| is_tame(host.bound(result).range)) {
+                    if let Some(symbols) = symbols.as_ref().filter(|_| is_moderate(host.bound(result).range)) {
                         host.add_planes(result, &symbols.planes(result.slot(), &mut slopes));
                     } else if let Some(backward) = backward.as_mut().filter(|_| index < MAX_SUBSTITUTED)
                         && let Some((range, planes)) = backward.planes(result, &mut slopes)

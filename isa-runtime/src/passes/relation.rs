@@ -1,14 +1,14 @@
 //! What the passes know of one kernel call: how its result follows from its operands.
 //!
 //! A relation holds in every execution, wherever the result is reached and is not NaN. Its operands are then
-//! reached and are numbers too, but for the arm of a choice that is not taken. They are all tame.
+//! reached and are numbers too, but for the arm of a choice that is not taken. They are all moderate.
 
 use super::Host;
 use crate::atom::{Kind, Unary};
 use crate::bound::{Bound, Op, relative_error};
 use crate::interval::{Interval, round::EPS};
 use crate::pad::FLOOR;
-use crate::row::TAME;
+use crate::row::MODERATE;
 use isa_plan::{Read, Summand};
 
 #[derive(Clone, Copy)]
@@ -28,8 +28,8 @@ pub(super) enum Relation<'r> {
 }
 
 #[inline(always)]
-pub(super) fn is_tame(range: Interval) -> bool {
-    (0.0..=TAME).contains(&range.magnitude())
+pub(super) fn is_moderate(range: Interval) -> bool {
+    (0.0..=MODERATE).contains(&range.magnitude())
 }
 
 impl<'r> Relation<'r> {
@@ -40,10 +40,10 @@ impl<'r> Relation<'r> {
         let mut size = 0.0;
         for term in terms {
             let range = if term.operand == Read::CONSTANT { 1.0.into() } else { host.bound(term.operand).range };
-            size += if is_tame(range) { term.factor.abs() * range.magnitude() } else { f64::INFINITY };
+            size += if is_moderate(range) { term.factor.abs() * range.magnitude() } else { f64::INFINITY };
         }
         let error = (0.5 * EPS * f64::from(terms.len() as u32 + 6) + relative) * size + FLOOR;
-        if size <= TAME { Self::Linear { terms, error } } else { Self::Opaque }
+        if size <= MODERATE { Self::Linear { terms, error } } else { Self::Opaque }
     }
 
     /// Any call but a variable or a sum. `room` is for its terms.
@@ -51,7 +51,7 @@ impl<'r> Relation<'r> {
     pub(super) fn of(host: &dyn Host, operands: [Read; 3], op: Op, k: f64, room: &'r mut [Summand; 2]) -> Self {
         let [a, b, c] = operands;
         let bounds: [Bound; 3] = operands.map(|operand| host.bound(operand));
-        let [x, y, z] = bounds.map(|bound| is_tame(bound.range));
+        let [x, y, z] = bounds.map(|bound| is_moderate(bound.range));
         let (operand, factor, constant, relative) = match op {
             Op::Offset => (a, 1.0, k, 0.0),
             Op::Reflect => (a, -1.0, k, 0.0),
@@ -79,14 +79,14 @@ impl<'r> Relation<'r> {
     }
 }
 
-/// An atom on an operand's bound, if its description holds there and its values are tame.
+/// An atom on an operand's bound, if its description holds there and its values are moderate.
 #[inline(always)]
 pub(crate) fn curved(atom: Unary, operand: Bound) -> Option<super::relax::Curved> {
-    use crate::bound::Course;
-    let (bound, argument) = match operand.survey(0.0, atom, 0) {
-        (bound, Course::Curved(argument)) => (bound, argument),
-        (bound, Course::Linear(_)) => (bound, operand.range),
-        (_, Course::Irregular) => return None,
+    use crate::bound::Behaviour;
+    let (bound, argument) = match operand.classify(0.0, atom, 0) {
+        (bound, Behaviour::Curved(argument)) => (bound, argument),
+        (bound, Behaviour::Linear(_)) => (bound, operand.range),
+        (_, Behaviour::Irregular) => return None,
     };
-    is_tame(bound.range).then_some(super::relax::Curved { atom, argument, image: bound.range })
+    is_moderate(bound.range).then_some(super::relax::Curved { atom, argument, image: bound.range })
 }

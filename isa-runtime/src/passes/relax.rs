@@ -5,7 +5,7 @@ use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
 use crate::pad::{FLOOR, rounding};
 
-/// An atom g on an interval in its domain, and an enclosure of its values. Both are tame.
+/// An atom g on an interval in its domain, and an enclosure of its values. Both are moderate.
 #[derive(Clone, Copy)]
 pub(crate) struct Curved {
     pub(super) atom: Unary,

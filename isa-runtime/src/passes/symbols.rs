@@ -5,13 +5,13 @@
 //! when the value is about to be read for the second time, as only then can it cancel. When the symbols run
 //! out, the half that are nearest to a single value's own go back into the errors (Girard's rule).
 
-use super::relation::{Relation, curved, is_tame};
+use super::relation::{Relation, curved, is_moderate};
 use super::{Host, Planes};
 use crate::buffer::{Buffer, Memory};
 use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
 use crate::pad::{FLOOR, ball, growth, rounding};
-use crate::row::TAME;
+use crate::row::MODERATE;
 use core::cell::Cell;
 use isa_plan::{Read, Slot};
 
@@ -41,8 +41,8 @@ impl Form {
     fn of(range: Interval) -> Self {
         // The middle and the half width each have depth 1, and their magnitudes add up to at most the range's.
         let error = 0.5 * (range.hi - range.lo) + rounding(2.0, range.magnitude());
-        // No relation reads a value that is not tame.
-        if is_tame(range) { Self { centre: range.middle(), error, ..Self::ZERO } } else { Self::ZERO }
+        // No relation reads a value that is not moderate.
+        if is_moderate(range) { Self { centre: range.middle(), error, ..Self::ZERO } } else { Self::ZERO }
     }
 
     /// How far the value may be from the centre.
@@ -94,7 +94,7 @@ impl<'a, V: Lanes> Symbols<'a, V> {
         }
         self.forms[to] = Form::ZERO;
         let form = match relation {
-            _ if !is_tame(range) || range.is_point() => None,
+            _ if !is_moderate(range) || range.is_point() => None,
             Relation::Variable(axis) => Some(self.variable(to, axis)),
             Relation::Linear { terms, error, .. } => {
                 let terms = terms.iter().map(|term| (term.operand, term.factor));
@@ -106,7 +106,7 @@ impl<'a, V: Lanes> Symbols<'a, V> {
             Relation::Product(operands) => Some(self.product(host, to, operands, range)),
             Relation::Atom(operand, atom) => {
                 match curved(atom, host.bound(operand)).map(|curve| (curve.slope(), curve)) {
-                    Some((k, curve)) if k.abs() <= TAME => {
+                    Some((k, curve)) if k.abs() <= MODERATE => {
                         self.name_error(operand);
                         let form = self.combine(to, [(operand, k)].into_iter(), curve.offset(self.unit, k));
                         Some(Form { spread: curve.spread(), ..form })
@@ -117,7 +117,7 @@ impl<'a, V: Lanes> Symbols<'a, V> {
             Relation::Choice(arms) => Some(self.choice(to, arms)),
             Relation::Opaque => None,
         };
-        let Some(form) = form.filter(|form| form.centre.abs() + form.reach() <= TAME) else {
+        let Some(form) = form.filter(|form| form.centre.abs() + form.reach() <= MODERATE) else {
             self.forms[to] = boxed(relation, range);
             return range;
         };

@@ -68,7 +68,7 @@ impl<'a> Trace<'a> {
     pub(super) fn follow(&mut self, to: Slot, relation: Relation<'_>, bound: Bound) {
         let start = self.terms.len() as u32;
         let shape = match relation {
-            _ if !super::relation::is_tame(bound.range) => Shape::Opaque,
+            _ if !super::relation::is_moderate(bound.range) => Shape::Opaque,
             Relation::Variable(axis) => Shape::Variable(axis),
             Relation::Linear { terms, mut error } => {
                 let (mut constant, mut count) = (0.0, 0);

@@ -17,7 +17,7 @@ use crate::buffer::{Buffer, Memory};
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes, ROUNDER};
 use crate::pad::{FLOOR, growth, rounding};
-use crate::row::TAME;
+use crate::row::MODERATE;
 use isa_plan::{Instruction, MAX_COEFFICIENTS, MAX_DEGREE, MAX_INSTRUCTIONS, MAX_VARIABLES};
 
 /// A range is left alone if the samples span this share of it.
@@ -109,7 +109,7 @@ impl Polynomial<'_> {
         }
         // The function's own error, and the rounding of each end.
         let pad = (accuracy.0 + error + rounding(1.0, accuracy.1)) * growth(4.0);
-        if !(pad + accuracy.1 <= TAME) {
+        if !(pad + accuracy.1 <= MODERATE) {
             return None;
         }
 
@@ -185,7 +185,7 @@ impl Polynomial<'_> {
     }
 
     /// Bounds the size of the exact polynomial on the box, and how far from it an execution is at any point,
-    /// or `run` at a point of the grid. `None` if an operation may not be tame.
+    /// or `run` at a point of the grid. `None` if an operation may not be moderate.
     #[inline(never)]
     fn accuracy(&self, mut all: Buffer<'_, (f64, f64)>) -> Option<(f64, f64)> {
         for instruction in self.instructions {
@@ -212,7 +212,7 @@ impl Polynomial<'_> {
             };
             // The operation's rounding, and then those here. A power has up to 16 factors, and each takes 1 of the size and 4 of the error.
             let (size, error) = (size * growth(32.0) + FLOOR, (error + rounding(1.0, size + error)) * growth(68.0));
-            all.push(Some((size, error)).filter(|_| (0.0..=TAME).contains(&(size + error)))?);
+            all.push(Some((size, error)).filter(|_| (0.0..=MODERATE).contains(&(size + error)))?);
         }
         all.last().copied()
     }

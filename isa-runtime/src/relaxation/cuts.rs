@@ -2,12 +2,12 @@
 
 use super::{Relaxed, Role};
 use crate::atom::{Curve, DERIVATIVE_ERROR, Kind, Unary, deviation};
-use crate::bound::{Binary, Bound, Course, Op};
+use crate::bound::{Behaviour, Binary, Bound, Op};
 use crate::expression::{Contractor, Node, step_range};
 use crate::interval::Interval;
 use crate::lanes::{Lanes, Level, Task, greater};
 use crate::pad::{FLOOR, rounding};
-use crate::row::TAME;
+use crate::row::MODERATE;
 
 /// A value that gets more tangents where the programme's vertex turns out to be.
 #[derive(Clone, Copy)]
@@ -72,7 +72,7 @@ impl Relaxed<'_> {
             Op::Unary(kind) if self.is_required(a) => self.atom(item, a, Unary { kind, parameter: constant }),
             Op::Binary(Binary::Div) if c == 0 => self.product(item, [a, item, b]),
             Op::Binary(_) => {
-                if let Some(error) = bounds.lender_error(item).filter(|_| self.is_required(c)) {
+                if let Some(error) = bounds.expansion_error(item).filter(|_| self.is_required(c)) {
                     self.within(item, &[(item, 1.0), (c, -1.0)], Interval::of(-error, error));
                 }
             }
@@ -102,9 +102,9 @@ impl Relaxed<'_> {
         if atom.kind.has_steps() {
             return self.within(item, &[(operand, 1.0), (item, -1.0)], step_range(atom.kind, 0.0.into()));
         }
-        let (image, argument) = match Bound::of(self.range(operand)).survey(0.0, atom, 1) {
-            (_, Course::Linear(factor)) => return self.within(item, &[(item, 1.0), (operand, -factor)], 0.0.into()),
-            (image, Course::Curved(x)) if image.range.magnitude() + x.magnitude() <= TAME && !x.is_point() => {
+        let (image, argument) = match Bound::of(self.range(operand)).classify(0.0, atom, 1) {
+            (_, Behaviour::Linear(factor)) => return self.within(item, &[(item, 1.0), (operand, -factor)], 0.0.into()),
+            (image, Behaviour::Curved(x)) if image.range.magnitude() + x.magnitude() <= MODERATE && !x.is_point() => {
                 (image.range, x)
             }
             _ => return,
@@ -135,7 +135,7 @@ impl Relaxed<'_> {
 
     /// Two lines of one slope round an atom.
     fn parallels(&mut self, Bend { item, operand, argument, .. }: Bend, atom: Unary, slope: f64) {
-        if slope.abs() <= TAME {
+        if slope.abs() <= MODERATE {
             let mut range = Interval::ENTIRE;
             Level::Avx512.dispatch(Deviation(atom, argument, slope, &mut range));
             // `deviation` has depth 4, and its |g| is at most the range plus |k (v − m)|. The product with the middle is 1 more.
@@ -157,7 +157,7 @@ impl Relaxed<'_> {
             }
             _ => return,
         };
-        if !(argument.lo >= FLOOR && argument.hi <= TAME && self.range(a).lo > 0.0) {
+        if !(argument.lo >= FLOOR && argument.hi <= MODERATE && self.range(a).lo > 0.0) {
             return;
         }
         let Interval { lo, hi } = argument;

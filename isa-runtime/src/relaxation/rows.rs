@@ -8,7 +8,7 @@ use crate::interval::Interval;
 use crate::interval::round::EPS;
 use crate::lanes::greater;
 use crate::pad::{FLOOR, ball, growth, rounding};
-use crate::row::TAME;
+use crate::row::MODERATE;
 use std::vec::Vec;
 
 /// Two computations of one atom differ by less than this share: twice the allowance for `powf`. So it also bounds what
@@ -20,7 +20,7 @@ pub(super) struct Extent {
     pub(super) range: Interval,
     /// Whether it is a number at every point of interest.
     pub(super) is_required: bool,
-    /// Bounds the sum of the sizes of its form's terms, had none cancelled. NaN if it is not tame.
+    /// Bounds the sum of the sizes of its form's terms, had none cancelled. NaN if it is not moderate.
     size: f64,
     /// How far its value may be from its form.
     error: f64,
@@ -81,7 +81,7 @@ impl<'r> Rows<'r> {
                 }
                 Role::Twin(first) => (extents[first].size, TWINS * extents[first].size, 0.0),
             };
-            let size = if (0.0..=TAME).contains(&size) { size } else { f64::NAN };
+            let size = if (0.0..=MODERATE).contains(&size) { size } else { f64::NAN };
             // `roundings` are Rust's and those of the item's coefficients. The error's own formula has depth 8 at most.
             let error = (error + rounding(roundings, size + error)) * growth(8.0);
             extents.push(Extent { range, is_required, size, error });
@@ -95,7 +95,7 @@ impl<'r> Rows<'r> {
     }
 
     /// Leaves the sum of some items times their weights in `entries`. Returns a bound on the rest of it, and the power of
-    /// two by which both have been multiplied. `None` unless all that is tame.
+    /// two by which both have been multiplied. `None` unless all that is moderate.
     ///
     /// The bound is also good for a few roundings of each term and of `constant`, which is added.
     #[inline]
@@ -125,7 +125,7 @@ impl<'r> Rows<'r> {
         // `rest` takes u for each entry. A row has at most 4 terms: those, their products and the scaling give `rest` and the
         // entries a depth of 7 each, and the other 2 are for the caller's sum with the pad. 1.01 covers the sum of the errors.
         let pad = 1.01 * error + rounding(0.5 * self.entries.len() as f64 + 16.0, size);
-        (rest.abs() + pad + most <= TAME * TAME).then_some(())?;
+        (rest.abs() + pad + most <= MODERATE * MODERATE).then_some(())?;
         let scale = 1.0 / f64::from_bits(greater(most, pad).to_bits() & f64::INFINITY.to_bits());
         self.entries.iter_mut().for_each(|entry| entry.1 *= scale);
         Some((Interval::of((rest - pad) * scale, (rest + pad) * scale), scale))

@@ -15,8 +15,8 @@ use crate::lanes::{Cells, Lanes};
 use core::cell::Cell;
 
 /// Kernels work on values up to this magnitude, so that no product of a few of them overflows.
-/// Larger ones are *wild*, and are handled one cell at a time.
-pub(crate) const TAME: f64 = 1e75;
+/// Larger ones are *huge*, and are handled one cell at a time.
+pub(crate) const MODERATE: f64 = 1e75;
 
 /// The lines `at.lo + slope.lo * t` and `at.hi + slope.hi * t`.
 #[derive(Clone, Copy)]
@@ -76,7 +76,7 @@ impl<V: Lanes> Lines<V> {
     }
 
     /// Replaces each line by the end of `cells` where that is better on average. A NaN never is.
-    /// A line beyond the far end, in a cell that no value reaches, is drawn back to keep it tame.
+    /// A line beyond the far end, in a cell that no value reaches, is drawn back to keep it moderate.
     #[inline(always)]
     pub(crate) fn or_flat(self, cells: Cells<V>) -> Self {
         let (lower, upper) = (cells.lo.lt(self.at.lo), self.at.hi.lt(cells.hi));

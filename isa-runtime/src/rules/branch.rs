@@ -14,7 +14,7 @@ use crate::rules::Mode;
 impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
     /// Improves the lines of `own`, the cellwise selection among `[yes, no, condition]`.
     pub(super) fn join(&self, own: Term<'a, V>, [yes, no, condition]: &[Term<'a, V>; 3]) -> Term<'a, V> {
-        let applies = own.is_tame() && yes.is_tame() && no.is_tame() && yes.value.or(no.value).is_some();
+        let applies = own.is_moderate() && yes.is_moderate() && no.is_moderate() && yes.value.or(no.value).is_some();
         let Some(value) = own.value.filter(|_| applies) else { return own };
         kernel!(self, {
             let pivot = self.pivot(condition).unwrap_or(value.head.get().axis.get());

@@ -55,7 +55,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
             self.store.free(result.value);
             return Term::rowless(bound.within(range));
         }
-        self.seal_slices(result.value, range);
+        self.finish_slices(result.value, range);
         Term::of(bound, result.value)
     }
 
@@ -94,16 +94,16 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
         hull
     }
 
-    /// A step's own slices, with the lines of `lender`, which encloses the same value, where those
+    /// A step's own slices, with the lines of `expansion`, which encloses the same value, where those
     /// are better.
     #[inline(never)]
-    pub(crate) fn cellwise_with(&self, step: Step, terms: [Term<'a, V>; 3], lender: &Term<'a, V>) -> Term<'a, V> {
-        let own = self.cellwise(step, &terms, lender.bound);
+    pub(crate) fn cellwise_with(&self, step: Step, terms: [Term<'a, V>; 3], expansion: &Term<'a, V>) -> Term<'a, V> {
+        let own = self.cellwise(step, &terms, expansion.bound);
         let Some(value) = own.value else { return own };
         let mut rival = self.store.builder(State::Summands);
         kernel!(self, {
-            for (axis, [_, source]) in union([own.value, lender.value]) {
-                let view = lender.view_or_zero(source);
+            for (axis, [_, source]) in union([own.value, expansion.value]) {
+                let view = expansion.view_or_zero(source);
                 for (index, block) in M::blocks(rival.push(axis)).iter().enumerate() {
                     block.set_lines(view.lines_at(self.unit, index));
                 }

@@ -4,7 +4,7 @@ use super::{Algebra, kernel};
 use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
 use crate::pad::{FLOOR, rounding};
-use crate::row::{Lines, Row, State, TAME, Value};
+use crate::row::{Lines, MODERATE, Row, State, Value};
 use crate::rules::Mode;
 
 /// What the spans of a measured value say.
@@ -52,7 +52,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
         Interval::spanning(hull)
     }
 
-    /// Sets the size from the spans, and returns whether the value is tame.
+    /// Sets the size from the spans, and returns whether the value is moderate.
     #[inline(always)]
     pub(crate) fn weigh(value: &Value<'a, V>) -> bool {
         let mut size = FLOOR;
@@ -60,10 +60,10 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
             size += row.span.get().magnitude().abs();
         }
         value.size.set(size);
-        size <= TAME
+        size <= MODERATE
     }
 
-    /// Sets the spans and the size, and returns whether the value is tame.
+    /// Sets the spans and the size, and returns whether the value is moderate.
     #[inline(always)]
     pub(crate) fn measure(&self, value: &Value<'a, V>) -> bool {
         for row in value.rows() {
@@ -96,7 +96,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
     /// Finishes a value that has its lines, its spans and, if its state says so, its slices. The
     /// lines can tighten those only if the operands `are_dependent`.
     #[inline(always)]
-    pub(crate) fn seal(
+    pub(crate) fn finish(
         &self,
         value: &'a Value<'a, V>,
         range: Interval,
@@ -108,7 +108,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
                 self.tighten(value, range, Interval::of(0.0, 0.0));
             }
         } else if value.state.get() == State::Sliced {
-            self.seal_slices(value, range);
+            self.finish_slices(value, range);
         } else {
             self.store.free(value);
             return None;
@@ -118,7 +118,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
 
     /// Finishes a value of one row.
     #[inline(always)]
-    pub(crate) fn seal_single(value: &'a Value<'a, V>, span: Interval, range: Interval) -> &'a Value<'a, V> {
+    pub(crate) fn finish_single(value: &'a Value<'a, V>, span: Interval, range: Interval) -> &'a Value<'a, V> {
         value.head.get().span.set(span);
         value.size.set(span.magnitude().abs() + FLOOR);
         value.range.set(range);
@@ -127,7 +127,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
 
     /// Finishes a value that has slices only: the row whose slices are narrowest serves as its lines.
     #[inline(always)]
-    pub(crate) fn seal_slices(&self, value: &'a Value<'a, V>, mut range: Interval) {
+    pub(crate) fn finish_slices(&self, value: &'a Value<'a, V>, mut range: Interval) {
         kernel!(self, {
             let (mut best, mut least, zero) = (value.head.get(), f64::INFINITY, self.zero());
             for row in value.rows() {

@@ -6,7 +6,7 @@ use super::{Algebra, RuleSet, Term};
 use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes, greater};
 use crate::pad::{FLOOR, rounding};
-use crate::row::{Band, Grid, Lines, Row, State, TAME, Value};
+use crate::row::{Band, Grid, Lines, MODERATE, Row, State, Value};
 use crate::rules::Mode;
 
 /// An open sum while terms are added. The fields are those of its value.
@@ -47,7 +47,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
         }
         let size = range.magnitude();
         // The middle and the slope have depth 1, and their magnitudes add up to at most `size`. Adding the radius makes 2.
-        let (sloped, radius) = (M::IS_TIGHT && size <= TAME, rounding(2.0, size));
+        let (sloped, radius) = (M::IS_TIGHT && size <= MODERATE, rounding(2.0, size));
         let value = self.store.create(State::Sliced, axis);
         for (index, block) in M::blocks(value.head.get()).iter().enumerate() {
             let slice = grid.cells(self.unit, index * V::WIDTH);
@@ -56,7 +56,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
             block.slice.set(slice);
         }
         let span = if sloped { Interval::of(range.lo - 2.0 * radius, range.hi + 2.0 * radius) } else { range };
-        Some(Self::seal_single(value, span, range))
+        Some(Self::finish_single(value, span, range))
     }
 
     /// A new open sum, of one finished term.

@@ -5,7 +5,7 @@ use crate::bound::Bound;
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes};
 use crate::pad::{FLOOR, growth, rounding};
-use crate::row::{Block, Lines, Row, State, TAME, Value};
+use crate::row::{Block, Lines, MODERATE, Row, State, Value};
 
 /// With v the stored value, the node's is within `relative * |scale * v| + absolute` of
 /// `scale * v + offset`. `relative` stays below 0.01.
@@ -56,8 +56,8 @@ impl<'a, V: Lanes> Term<'a, V> {
 
     /// Whether the kernels may take it.
     #[inline(always)]
-    pub(crate) fn is_tame(&self) -> bool {
-        self.size <= TAME
+    pub(crate) fn is_moderate(&self) -> bool {
+        self.size <= MODERATE
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! Limits on the values of a function.
 
-use super::memo::Memo;
+use super::cache::PlanCache;
 use super::sieve::Sieve;
 use super::{Functions, Search};
 use crate::domain::Domain;
@@ -46,7 +46,7 @@ limits! {
 #[derive(Clone)]
 pub(super) struct Constraint<'a, const N: usize, const S: usize, R: Rules> {
     pub(super) functions: Arc<dyn Functions<N, S, R> + Send + 'a>,
-    pub(super) memo: Arc<Memo<N>>,
+    pub(super) cache: Arc<PlanCache<N>>,
     /// For each result. They are empty if they were invalid.
     pub(super) limits: Vec<Interval>,
 }
@@ -57,7 +57,7 @@ impl<'a, const N: usize, const S: usize, R: Rules> Constraint<'a, N, S, R> {
         limits: impl IntoIterator<Item: Limits>,
     ) -> Self {
         let limits = limits.into_iter().map(|limits| limits.interval().unwrap_or(Interval::EMPTY)).collect();
-        Self { functions, memo: Arc::default(), limits }
+        Self { functions, cache: Arc::default(), limits }
     }
 
     fn is_met(&self, search: &Search<'_, N, S, R>, axes: [Interval; N], are_solved: bool) -> bool {
@@ -71,13 +71,13 @@ impl<'a, const N: usize, const S: usize, R: Rules> Constraint<'a, N, S, R> {
 
     /// The same in plain `f64`, if there is a plan.
     fn seems_met(&self, point: [f64; N]) -> Option<bool> {
-        self.memo.estimates(point, |values| values.zip(&self.limits).all(|(value, limits)| limits.contains(value)))
+        self.cache.estimates(point, |values| values.zip(&self.limits).all(|(value, limits)| limits.contains(value)))
     }
 }
 
 /// How a box stands with some limits.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Standing {
+pub(super) struct Feasibility {
     /// Whether some point may break them.
     pub(super) is_open: bool,
     /// Whether every point does, on the word of a function that may be undefined there.
@@ -85,7 +85,7 @@ pub(super) struct Standing {
     pub(super) undefined: Option<Undefined>,
 }
 
-impl Standing {
+impl Feasibility {
     /// Applies its limits to each of a function's models, and shows `visit` those that may break them.
     ///
     /// A companion that gives up, or whose function panics on the whole box, may not know how many results there are.
@@ -142,12 +142,12 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
         domain: Domain<N, S, R>,
         sieve: &mut Sieve<N, S>,
         mut visit: impl FnMut(&IsModel<N, S, R>, Interval),
-    ) -> Standing {
-        let mut standing = Standing::default();
-        for Constraint { functions, memo, limits } in &self.constraints {
-            standing.add_all(&self.enclose_all(&**functions, memo, domain), limits, sieve, &mut visit);
+    ) -> Feasibility {
+        let mut feasibility = Feasibility::default();
+        for Constraint { functions, cache, limits } in &self.constraints {
+            feasibility.add_all(&self.enclose_all(&**functions, cache, domain), limits, sieve, &mut visit);
         }
-        standing
+        feasibility
     }
 
     /// Whether a box is proved to meet the constraints. If the equations `are_solved`, they need only be defined on it.

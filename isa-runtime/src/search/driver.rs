@@ -143,16 +143,16 @@ pub(super) struct Ending<const N: usize> {
 const REPORT_EVERY: u64 = 64;
 
 /// Tells when a gap that is down to the rounding errors has stopped shrinking.
-pub(super) struct Patience {
+pub(super) struct Stagnation {
     gap: f64,
     since: u64,
 }
 
-impl Patience {
+impl Stagnation {
     pub(super) const NEW: Self = Self { gap: f64::INFINITY, since: 0 };
 
     /// `noise` is the width of an enclosure at a point. A model's pads can be some thousand times that.
-    pub(super) fn has_run_out(&mut self, gap: f64, noise: f64, examined: u64) -> bool {
+    pub(super) fn has_set_in(&mut self, gap: f64, noise: f64, examined: u64) -> bool {
         if gap < 0.5 * self.gap || !(gap <= 4096.0 * noise) {
             *self = Self { gap, since: examined };
         }

@@ -1,7 +1,7 @@
 //! Set inversion: where some functions lie within their limits.
 
+use super::cache::PlanCache;
 use super::driver::{Goal, Part, Parts};
-use super::memo::Memo;
 use super::sieve::{Sieve, size};
 use super::{Functions, Limits, Paving, Resolution, Search, Stop};
 use crate::domain::Domain;
@@ -22,7 +22,7 @@ struct Inversion<'s, 'a, const N: usize, const S: usize, R: Rules> {
     search: &'s Search<'a, N, S, R>,
     functions: &'s dyn Functions<N, S, R>,
     resolution: Resolution,
-    memo: Memo<N>,
+    cache: PlanCache<N>,
     limits: &'s [Interval],
     paving: Paving<N>,
 }
@@ -33,14 +33,14 @@ impl<const N: usize, const S: usize, R: Rules> Goal<N> for Inversion<'_, '_, N, 
     fn examine(&self, part: &Part<N>) -> (Finding<N>, Parts<N>) {
         let (search, domain, own) = (self.search, &self.search.domain.axes, self.search.part(part.axes));
         let mut sieve = Sieve::new(own, 0.0);
-        let mut standing = search.constrain(own, &mut sieve, |_, _| {});
-        standing.add_all(&search.enclose_all(self.functions, &self.memo, own), self.limits, &mut sieve, |_, _| {});
+        let mut feasibility = search.constrain(own, &mut sieve, |_, _| {});
+        feasibility.add_all(&search.enclose_all(self.functions, &self.cache, own), self.limits, &mut sieve, |_, _| {});
         let finding = match sieve.remainder() {
             None => Finding::Nothing,
-            Some(left) if standing.is_void => Finding::Void(left.axes, standing.undefined),
-            Some(_) if !standing.is_open => Finding::Inside(part.axes),
+            Some(left) if feasibility.is_void => Finding::Void(left.axes, feasibility.undefined),
+            Some(_) if !feasibility.is_open => Finding::Inside(part.axes),
             Some(_) => match sieve.divide(domain, |(own, whole)| !self.resolution.is_met(own, whole)) {
-                Err(left) => Finding::Boundary(left.axes, standing.undefined),
+                Err(left) => Finding::Boundary(left.axes, feasibility.undefined),
                 // The largest come first, so that a search that is stopped is evenly fine.
                 Ok(parts) => {
                     return (
@@ -106,8 +106,8 @@ impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'_, N_VARS, N_S
     ) -> Paving<N_VARS> {
         let given: Vec<_> = limits.into_iter().map(super::constraint::Sealed::interval).collect();
         let (mut budget, functions) = (self.budget(), |domain| functions(domain).as_ref().to_vec());
-        let (search, memo) = (&self.afresh(&budget), Memo::default());
-        let misuse = search.misuse(&given).or_else(|| search.miscount(&functions, &memo, given.len()));
+        let (search, cache) = (&self.afresh(&budget), PlanCache::default());
+        let misuse = search.misuse(&given).or_else(|| search.miscount(&functions, &cache, given.len()));
         let limits: Vec<_> = given.into_iter().flatten().collect();
         let paving = Paving {
             inside: Vec::new(),
@@ -118,10 +118,11 @@ impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'_, N_VARS, N_S
             examined: 0,
         };
         let resolution = self.resolution.unwrap_or(Resolution::Share(0.01));
-        let mut goal = Inversion { search, functions: &functions, resolution, memo, limits: &limits, paving };
+        let mut goal = Inversion { search, functions: &functions, resolution, cache, limits: &limits, paving };
         let ending = search.drive(&mut goal, &mut budget, misuse);
         goal.paving.boundary.extend(ending.live.iter().map(|part| part.axes));
-        let undefined = search.failures.fatal().or(goal.paving.undefined).or(search.doubt_in(&ending.live, &goal.memo));
+        let undefined =
+            search.failures.fatal().or(goal.paving.undefined).or(search.alarm_in(&ending.live, &goal.cache));
         Paving { undefined, stop: ending.stop, examined: ending.examined, ..goal.paving }
     }
 }

@@ -4,6 +4,7 @@
 //! time. It gets models from `oracle`, and `sieve` drops the cells that cannot matter. It may also join its functions
 //! into a `problem`, on which it can propagate constraints, solve linear programmes, and run `local` and `newton`.
 
+mod cache;
 mod cluster;
 mod constraint;
 mod display;
@@ -12,7 +13,6 @@ mod dual;
 mod invert;
 mod isolate;
 mod local;
-mod memo;
 mod newton;
 mod optimise;
 mod oracle;
@@ -300,7 +300,7 @@ impl<'a, const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'a, N_VARS,
         } else if !self.starts.iter().all(|&start| self.domain.contains(start)) {
             Some(Stop::InvalidStart)
         } else {
-            self.constraints.iter().find_map(|it| self.miscount(&*it.functions, &it.memo, it.limits.len()))
+            self.constraints.iter().find_map(|it| self.miscount(&*it.functions, &it.cache, it.limits.len()))
         }
     }
 }

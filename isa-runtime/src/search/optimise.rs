@@ -1,7 +1,7 @@
 //! Minima, and maxima as the minima of the negated function. This file keeps what the boxes have in common.
 
-use super::driver::{Budget, Goal, Part, Parts, Patience};
-use super::memo::Memo;
+use super::cache::PlanCache;
+use super::driver::{Budget, Goal, Part, Parts, Stagnation};
 use super::payoff::Payoff;
 use super::problem::Problem;
 use super::reduce::Reduction;
@@ -24,7 +24,7 @@ pub(super) struct Finding<const N: usize> {
     pub(super) witness: Option<Witness<N>>,
     pub(super) undefined: Option<Undefined>,
     /// An operation that may be undefined, for which the box was divided and nothing dropped.
-    pub(super) doubt: Option<Undefined>,
+    pub(super) alarm: Option<Undefined>,
     /// What is left of a box that cannot be divided.
     pub(super) stuck: Option<Part<N>>,
     pub(super) reference: Option<Vec<f64>>,
@@ -33,13 +33,13 @@ pub(super) struct Finding<const N: usize> {
 pub(super) struct Minimum<'s, 'a, const N: usize, const S: usize, R: Rules> {
     pub(super) search: &'s Search<'a, N, S, R>,
     pub(super) function: &'s dyn Function<N, S, R>,
-    pub(super) memo: Memo<N>,
+    pub(super) cache: PlanCache<N>,
     problem: OnceLock<Option<Problem>>,
     pub(super) sign: f64,
     pub(super) best: Option<Witness<N>>,
     pub(super) undefined: Option<Undefined>,
-    /// The last doubt, and how many there were.
-    pub(super) doubts: (Option<Undefined>, usize),
+    /// The last alarm, and how many there were.
+    pub(super) alarms: (Option<Undefined>, usize),
     /// Whether no box has been divided yet, and the width of each node of the graph until then.
     pub(super) is_whole: bool,
     pub(super) reference: Vec<f64>,
@@ -56,7 +56,7 @@ pub(super) struct Minimum<'s, 'a, const N: usize, const S: usize, R: Rules> {
     hunt: Option<(u64, f64)>,
     /// The widest recent enclosure at a point.
     noise: f64,
-    patience: Patience,
+    stagnation: Stagnation,
 }
 
 impl<const N: usize, const S: usize, R: Rules> Minimum<'_, '_, N, S, R> {
@@ -80,7 +80,7 @@ impl<const N: usize, const S: usize, R: Rules> Minimum<'_, '_, N, S, R> {
 
     /// Makes the graph, and tells whether that is new and has worked.
     pub(super) fn wants_graph(&self) -> bool {
-        let make = || self.search.problem(&self.memo, self.sign, &[Interval::ENTIRE], self.search.domain.axes);
+        let make = || self.search.problem(&self.cache, self.sign, &[Interval::ENTIRE], self.search.domain.axes);
         self.problem.get().is_none() && self.problem.get_or_init(make).is_some()
     }
 
@@ -94,7 +94,7 @@ impl<const N: usize, const S: usize, R: Rules> Minimum<'_, '_, N, S, R> {
         {
             return;
         }
-        let _ = search.enclose(self.function, &self.memo, whole);
+        let _ = search.enclose(self.function, &self.cache, whole);
         self.wants_graph();
         for &start in &search.starts {
             let found = self.problem().and_then(|it| self.hunt(it, &start, &whole.axes, self.upper_bound(), true));
@@ -130,7 +130,7 @@ impl<const N: usize, const S: usize, R: Rules> Goal<N> for Minimum<'_, '_, N, S,
             self.best = Witness::better(self.best, finding.witness);
         }
         self.undefined = self.undefined.or(finding.undefined);
-        self.doubts = (finding.doubt.or(self.doubts.0), self.doubts.1 + usize::from(finding.doubt.is_some()));
+        self.alarms = (finding.alarm.or(self.alarms.0), self.alarms.1 + usize::from(finding.alarm.is_some()));
         self.floor = finding.stuck.iter().fold(self.floor, |floor, part| floor.min(part.key));
         self.stuck.extend(finding.stuck);
         if let Some(reference) = finding.reference {
@@ -158,7 +158,7 @@ impl<const N: usize, const S: usize, R: Rules> Goal<N> for Minimum<'_, '_, N, S,
                 self.hunt = Some((examined, upper));
                 upper == f64::NEG_INFINITY
             }
-            (Some(_), _) => self.patience.has_run_out(value.width(), self.noise, examined),
+            (Some(_), _) => self.stagnation.has_set_in(value.width(), self.noise, examined),
         };
         has_ended.then_some(Stop::RoundingFloor)
     }
@@ -192,12 +192,12 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
         let mut goal = Minimum {
             search: self,
             function,
-            memo: Memo::default(),
+            cache: PlanCache::default(),
             problem: OnceLock::new(),
             sign,
             best: None,
             undefined: None,
-            doubts: (None, 0),
+            alarms: (None, 0),
             is_whole: true,
             reference: Vec::new(),
             propagation: Payoff::new([2, 4], 256),
@@ -209,7 +209,7 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
             floor: f64::INFINITY,
             hunt: None,
             noise: 0.0,
-            patience: Patience::NEW,
+            stagnation: Stagnation::NEW,
         };
         let misuse = self.misuse(&[]);
         if misuse.is_none() && budget.has_boxes() {
@@ -218,18 +218,18 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
         let ending = self.drive(&mut goal, budget, misuse);
         if ending.examined == 0 && misuse.is_none() && !self.is_late() {
             let whole = self.part(self.domain.axes);
-            let standing = self.constrain(whole, &mut Sieve::new(whole, 0.0), |_, _| {});
-            goal.undefined = standing.undefined.or_else(|| self.enclose(function, &goal.memo, whole).undefined());
+            let feasibility = self.constrain(whole, &mut Sieve::new(whole, 0.0), |_, _| {});
+            goal.undefined = feasibility.undefined.or_else(|| self.enclose(function, &goal.cache, whole).undefined());
         }
         let mut parts: Vec<_> = goal.stuck.iter().filter(|part| !goal.is_dead(part)).chain(&ending.live).collect();
         parts.sort_by(|a, b| a.key.total_cmp(&b.key));
-        let is_in_doubt = ending.live.iter().any(|part| part.key == f64::NEG_INFINITY);
+        let is_alarmed = ending.live.iter().any(|part| part.key == f64::NEG_INFINITY);
         Optimum {
             value: goal.signed(goal.signed_value(ending.live.first())),
             witness: goal.best.map(|best| best.point()),
             witness_box: goal.best.map(|best| best.axes),
             boxes: parts.iter().map(|part| part.axes).collect(),
-            undefined: self.failures.fatal().or(goal.undefined).or(goal.doubts.0.filter(|_| is_in_doubt)),
+            undefined: self.failures.fatal().or(goal.undefined).or(goal.alarms.0.filter(|_| is_alarmed)),
             stop: ending.stop,
             examined: ending.examined,
         }

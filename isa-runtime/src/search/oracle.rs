@@ -1,7 +1,7 @@
 //! Asks the user's functions for models, and keeps of each what a search may rely on.
 
+use super::cache::PlanCache;
 use super::driver::{Budget, Part};
-use super::memo::Memo;
 use super::sieve::spans_decades;
 use super::{Function, Functions, Search, Stop};
 use crate::domain::Domain;
@@ -58,7 +58,7 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
     /// The same search, for a new question.
     pub(super) fn afresh(&self, budget: &Budget) -> Self {
         let mut search = Self { failures: Arc::default(), deadline: budget.deadline(), ..self.clone() };
-        search.constraints.iter_mut().for_each(|constraint| constraint.memo = Arc::default());
+        search.constraints.iter_mut().for_each(|constraint| constraint.cache = Arc::default());
         search
     }
 
@@ -97,13 +97,13 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
     pub(super) fn enclose(
         &self,
         function: &dyn Function<N, S, R>,
-        memo: &Memo<N>,
+        cache: &PlanCache<N>,
         domain: Domain<N, S, R>,
     ) -> IsModel<N, S, R> {
         self.stand_in().unwrap_or_else(|| {
             let mut model = IsModel::blank();
-            if !memo.replay(domain, &mut model) {
-                model = memo.call(domain, function, core::slice::from_ref);
+            if !cache.replay(domain, &mut model) {
+                model = cache.call(domain, function, core::slice::from_ref);
             }
             self.accept(&mut model, &domain);
             model
@@ -114,15 +114,15 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
     pub(super) fn enclose_all(
         &self,
         functions: &dyn Functions<N, S, R>,
-        memo: &Memo<N>,
+        cache: &PlanCache<N>,
         domain: Domain<N, S, R>,
     ) -> Vec<IsModel<N, S, R>> {
         if let Some(model) = self.stand_in() {
             return std::vec![model];
         }
-        let mut models: Vec<_> = (0..memo.replayed_count()).map(|_| IsModel::blank()).collect();
-        if !memo.replay(domain, &mut models) {
-            models = memo.call(domain, functions, Vec::as_slice);
+        let mut models: Vec<_> = (0..cache.replayed_count()).map(|_| IsModel::blank()).collect();
+        if !cache.replay(domain, &mut models) {
+            models = cache.call(domain, functions, Vec::as_slice);
         }
         models.iter_mut().for_each(|model| self.accept(model, &domain));
         models
@@ -153,15 +153,20 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
 
     /// What may be undefined in the boxes that a search has not come to: what its function or a constraint showed on the
     /// whole domain.
-    pub(super) fn doubt_in(&self, live: &[Part<N>], memo: &Memo<N>) -> Option<Undefined> {
-        let mut memos = [memo].into_iter().chain(self.constraints.iter().map(|it| &*it.memo));
-        memos.find_map(Memo::first_doubt).filter(|_| !live.is_empty())
+    pub(super) fn alarm_in(&self, live: &[Part<N>], cache: &PlanCache<N>) -> Option<Undefined> {
+        let mut caches = [cache].into_iter().chain(self.constraints.iter().map(|it| &*it.cache));
+        caches.find_map(PlanCache::first_alarm).filter(|_| !live.is_empty())
     }
 
     /// Calls a function on the whole domain, to see that it has `count` results. One that gives up, or that panics
     /// everywhere, may not know how many it has.
-    pub(super) fn miscount(&self, functions: &dyn Functions<N, S, R>, memo: &Memo<N>, count: usize) -> Option<Stop> {
-        let models = self.enclose_all(functions, memo, self.part(self.domain.axes));
+    pub(super) fn miscount(
+        &self,
+        functions: &dyn Functions<N, S, R>,
+        cache: &PlanCache<N>,
+        count: usize,
+    ) -> Option<Stop> {
+        let models = self.enclose_all(functions, cache, self.part(self.domain.axes));
         let is_unknown = |it: &IsModel<N, S, R>| {
             it.undefined().is_some() && [Interval::EMPTY, Interval::ENTIRE].contains(&it.bound())
         };

@@ -1,8 +1,8 @@
 //! A search's functions as one graph, with their limits.
 
 use super::Search;
+use super::cache::PlanCache;
 use super::driver::Part;
-use super::memo::Memo;
 use super::newton::Equation;
 use crate::expression::{Builder, Contractor, Expression};
 use crate::interval::Interval;
@@ -15,7 +15,7 @@ use std::vec::Vec;
 const FEW_JUMPS: usize = 8;
 
 /// The most operands that get a linear programme of their own.
-const MAX_DOUBTFUL: usize = 8;
+const MAX_SUSPECT: usize = 8;
 /// The dense methods take the cube of the axes.
 const MAX_AXES: usize = 128;
 /// The gradients take a sweep of the nodes for each output.
@@ -47,16 +47,16 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
     /// unless those have all left plans that hold on a box.
     pub(super) fn problem(
         &self,
-        memo: &Memo<N>,
+        cache: &PlanCache<N>,
         sign: f64,
         limits: &[Interval],
         axes: [Interval; N],
     ) -> Option<Problem> {
         (N <= MAX_AXES).then_some(())?;
         let (mut builder, mut all) = (Builder::new(N), limits.to_vec());
-        memo.add_to(&mut builder, sign, limits.len(), axes)?;
+        cache.add_to(&mut builder, sign, limits.len(), axes)?;
         for constraint in &self.constraints {
-            constraint.memo.add_to(&mut builder, 1.0, constraint.limits.len(), axes)?;
+            constraint.cache.add_to(&mut builder, 1.0, constraint.limits.len(), axes)?;
             all.extend(&constraint.limits);
         }
         let expression = Some(builder.finish()).filter(|it| it.nodes.len() * all.len() <= MAX_SWEEPS)?;
@@ -160,11 +160,11 @@ impl Problem {
     }
 
     /// Tries to show that the objective is defined where the constraints hold, with a linear programme for each operand
-    /// of an operation in doubt. `None` if no point is left.
+    /// of an operation that has raised an alarm. `None` if no point is left.
     pub(super) fn clear(&self, bounds: &mut Contractor<'_>) -> Option<bool> {
         // Under a branch, not every point gets to an operand.
         let Some(relaxation) = self.relaxation().filter(|_| !self.has_jumps()) else { return Some(false) };
-        for operand in bounds.doubtful_operands().into_iter().take(MAX_DOUBTFUL) {
+        for operand in bounds.suspect_operands().into_iter().take(MAX_SUSPECT) {
             bounds.require(operand, Interval::ENTIRE);
             for sign in [1.0, -1.0] {
                 (bounds.propagate() && Relaxed::new(relaxation, bounds, Some((operand, sign))).solve(bounds))

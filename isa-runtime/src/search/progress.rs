@@ -55,7 +55,7 @@ pub(super) struct Meter {
     /// The first finite width of the optimum.
     first_gap: Option<f64>,
     /// The count of boxes from which the live ones are measured again. That takes time in proportion to them.
-    next_survey: u64,
+    next_measurement: u64,
 }
 
 impl Meter {
@@ -74,8 +74,8 @@ impl Meter {
                 let first = *self.first_gap.get_or_insert(value.width());
                 (first / value.width()).ln() / (first / search.allowance(value.absolute().lo)).max(1.0).ln()
             }
-            None if examined >= self.next_survey => {
-                self.next_survey = examined + live.len() as u64 / 8;
+            None if examined >= self.next_measurement => {
+                self.next_measurement = examined + live.len() as u64 / 8;
                 1.0 - live.iter().map(|part| volume(&part.axes, &search.domain.axes)).sum::<f64>()
             }
             _ => 0.0,

@@ -1,8 +1,8 @@
 //! Proof that a function is defined and within limits.
 
+use super::cache::PlanCache;
 use super::constraint::is_within;
-use super::driver::{Goal, Part, Parts, Patience};
-use super::memo::Memo;
+use super::driver::{Goal, Part, Parts, Stagnation};
 use super::problem::{Problem, axes_of};
 use super::sieve::{Sieve, size};
 use super::{Function, Limits, Proof, Search, Stop, Verdict};
@@ -30,11 +30,11 @@ struct Finding<const N: usize> {
 struct Claim<'s, 'a, const N: usize, const S: usize, R: Rules> {
     search: &'s Search<'a, N, S, R>,
     function: &'s dyn Function<N, S, R>,
-    memo: Memo<N>,
+    cache: PlanCache<N>,
     problem: Option<Problem>,
     limits: Interval,
     found: Finding<N>,
-    patience: Patience,
+    stagnation: Stagnation,
 }
 
 impl<const N: usize, const S: usize, R: Rules> Claim<'_, '_, N, S, R> {
@@ -68,16 +68,16 @@ impl<const N: usize, const S: usize, R: Rules> Goal<N> for Claim<'_, '_, N, S, R
         let Some(axes) = self.open_part(part) else { return (finding, Parts::new()) };
         let domain = search.part(axes);
         let mut sieve = Sieve::new(domain, part.key);
-        let standing = search.constrain(domain, &mut sieve, |_, _| {});
+        let feasibility = search.constrain(domain, &mut sieve, |_, _| {});
         // A point where a constraint is undefined does not meet it.
-        if sieve.is_empty() || standing.is_void {
+        if sieve.is_empty() || feasibility.is_void {
             return (finding, Parts::new());
         }
-        let model = search.enclose(self.function, &self.memo, domain);
+        let model = search.enclose(self.function, &self.cache, domain);
         if is_within(&model, *limits) {
             return (finding, Parts::new());
         }
-        finding.undefined = model.undefined().or(standing.undefined);
+        finding.undefined = model.undefined().or(feasibility.undefined);
         let slices = model.slices();
         sieve.weigh(&slices);
         if model.undefined().is_none() {
@@ -90,7 +90,7 @@ impl<const N: usize, const S: usize, R: Rules> Goal<N> for Claim<'_, '_, N, S, R
         let extremes = [1.0, -1.0].map(|sign| sieve.candidate(&model, &slices, sign).0);
         for point in extremes.into_iter().chain([axes.map(Interval::middle)]) {
             // Now and then a point is enclosed all the same, to measure the noise.
-            if !self.memo.is_due(8) && self.memo.estimate(point).is_some_and(|value| limits.contains(value)) {
+            if !self.cache.is_due(8) && self.cache.estimate(point).is_some_and(|value| limits.contains(value)) {
                 continue;
             }
             let at_point = search.enclose_afresh(self.function, point.map(Interval::from));
@@ -132,13 +132,13 @@ impl<const N: usize, const S: usize, R: Rules> Goal<N> for Claim<'_, '_, N, S, R
 
     fn stop(&mut self, next: Option<&Part<N>>, examined: u64, _: usize) -> Option<Stop> {
         if examined == 1 && !self.search.constraints.is_empty() {
-            self.problem = self.search.problem(&self.memo, 1.0, &[Interval::ENTIRE], self.search.domain.axes);
+            self.problem = self.search.problem(&self.cache, 1.0, &[Interval::ENTIRE], self.search.domain.axes);
         }
         match next {
             _ if self.found.counterexample.is_some() => Some(Stop::Converged),
             None if !self.found.is_stuck => Some(Stop::Converged),
             None => Some(Stop::RoundingFloor),
-            Some(next) => (next.key.is_finite() && self.patience.has_run_out(-next.key, self.found.noise, examined))
+            Some(next) => (next.key.is_finite() && self.stagnation.has_set_in(-next.key, self.found.noise, examined))
                 .then_some(Stop::RoundingFloor),
         }
     }
@@ -172,16 +172,16 @@ impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'_, N_VARS, N_S
             search,
             function: &function,
             limits: limits.unwrap_or(Interval::EMPTY),
-            memo: Memo::default(),
+            cache: PlanCache::default(),
             problem: None,
             found: Finding::default(),
-            patience: Patience::NEW,
+            stagnation: Stagnation::NEW,
         };
         let misuse = search.misuse(&[limits]);
         let ending = search.drive(&mut claim, &mut budget, misuse);
         if ending.examined == 0 && misuse.is_none() {
-            let _ = search.enclose(&function, &claim.memo, search.part(self.domain.axes));
-            claim.found.undefined = search.doubt_in(&ending.live, &claim.memo);
+            let _ = search.enclose(&function, &claim.cache, search.part(self.domain.axes));
+            claim.found.undefined = search.alarm_in(&ending.live, &claim.cache);
         }
         let mut stop = ending.stop;
         let (mut verdict, mut witness) = match claim.found.counterexample {

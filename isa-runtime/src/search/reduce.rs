@@ -13,7 +13,7 @@ use crate::rules::Rules;
 use std::vec::Vec;
 
 /// So many boxes are spent on clearing an operation that may be undefined, before it is reported.
-const MAX_DOUBTS: usize = 200;
+const MAX_ALARMS: usize = 200;
 /// Without a graph, the way to a feasible point starts from the best points of at most so many constraints.
 const MAX_STARTS: usize = 8;
 /// A box is examined again undivided if at most this share of its volume is left. After a linear programme, which
@@ -119,12 +119,12 @@ impl<'r, 's, 'a, const N: usize, const S: usize, R: Rules> Reduction<'r, 's, 'a,
         Some(())
     }
 
-    /// Drops cells by the models. Returns the parts at once if the box is divided to clear a doubt.
+    /// Drops cells by the models. Returns the parts at once if the box is divided to clear an alarm.
     fn sift(&mut self) -> Option<Option<Parts<N>>> {
         let (goal, search, axes) = (self.goal, self.goal.search, self.part.axes);
         let domain = search.part(axes);
         let (mut sieve, mut inequalities, mut starts) = (Sieve::new(domain, self.part.key), Vec::new(), Vec::new());
-        let standing = search.constrain(domain, &mut sieve, |model, limits| {
+        let feasibility = search.constrain(domain, &mut sieve, |model, limits| {
             for (sign, limit) in [(1.0, limits.hi), (-1.0, limits.lo)] {
                 if sign * limit < (sign * model.bound().lo).max(sign * model.bound().hi) {
                     inequalities
@@ -137,18 +137,18 @@ impl<'r, 's, 'a, const N: usize, const S: usize, R: Rules> Reduction<'r, 's, 'a,
         });
         // A constraint that is defined and broken everywhere settles the matter.
         (!sieve.is_empty()).then_some(())?;
-        self.finding.undefined = standing.undefined.filter(|_| !self.are_defined[0]);
-        (!standing.is_void).then_some(())?;
+        self.finding.undefined = feasibility.undefined.filter(|_| !self.are_defined[0]);
+        (!feasibility.is_void).then_some(())?;
 
-        let model = search.enclose(goal.function, &goal.memo, domain);
+        let model = search.enclose(goal.function, &goal.cache, domain);
         self.finding.undefined = self.finding.undefined.or(model.undefined().filter(|_| !self.are_defined[1]));
-        let is_new_doubt = self.finding.undefined.is_some() && goal.undefined.is_none() && goal.doubts.1 < MAX_DOUBTS;
-        if is_new_doubt
+        let is_new_alarm = self.finding.undefined.is_some() && goal.undefined.is_none() && goal.alarms.1 < MAX_ALARMS;
+        if is_new_alarm
             && !model.bound().is_empty()
             && !self.is_surely_undefined()
             && let Ok(parts) = sieve.divide(&search.domain.axes, |_| true)
         {
-            self.finding.doubt = self.finding.undefined.take();
+            self.finding.alarm = self.finding.undefined.take();
             let tie = |part: &Part<N>| -size(&part.axes, &search.domain.axes);
             return Some(Some(
                 parts
@@ -208,7 +208,7 @@ impl<'r, 's, 'a, const N: usize, const S: usize, R: Rules> Reduction<'r, 's, 'a,
         self.upper = witness.map_or(self.upper, |witness| self.upper.min(witness.value.hi));
     }
 
-    /// Bounds the objective and narrows the box by a linear programme. Any doubt has been settled by now.
+    /// Bounds the objective and narrows the box by a linear programme. Any alarm has been settled by now.
     fn relax(&mut self, problem: &'r Problem) -> Option<()> {
         let Some(relaxation) = problem.relaxation().filter(|_| !self.goal.search.is_late()) else { return Some(()) };
         self.graph.get_or_insert_with(|| (problem, problem.bounds(&self.part)));

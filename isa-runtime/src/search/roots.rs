@@ -1,9 +1,9 @@
 //! The roots of a square system.
 
+use super::cache::PlanCache;
 use super::cluster::{Root, clusters, distinct};
 use super::driver::{Goal, Part, Parts};
 use super::isolate::is_regular;
-use super::memo::Memo;
 use super::newton;
 use super::payoff::Payoff;
 use super::problem::{Problem, axes_of};
@@ -35,7 +35,7 @@ pub(super) enum Outcome<const N: usize> {
 pub(super) struct System<'s, 'a, const N: usize, const S: usize, R: Rules> {
     pub(super) search: &'s Search<'a, N, S, R>,
     pub(super) functions: &'s dyn Functions<N, S, R>,
-    memo: Memo<N>,
+    cache: PlanCache<N>,
     problem: Option<Problem>,
     models: Payoff,
     relaxation: Payoff,
@@ -56,9 +56,9 @@ impl<const N: usize, const S: usize, R: Rules> System<'_, '_, N, S, R> {
     fn reduce(&self, given: &Part<N>) -> Result<Parts<N>, Outcome<N>> {
         // A function that has too many paths on the whole domain may have a graph on a part of it.
         let local = self.problem.is_none().then(|| {
-            let memo = Memo::default();
-            let _ = self.search.enclose_all(self.functions, &memo, self.search.part(given.axes));
-            self.search.problem(&memo, 1.0, &[0.0.into(); N], given.axes)
+            let cache = PlanCache::default();
+            let _ = self.search.enclose_all(self.functions, &cache, self.search.part(given.axes));
+            self.search.problem(&cache, 1.0, &[0.0.into(); N], given.axes)
         });
         let problem = self.problem.as_ref().or(local.as_ref().and_then(Option::as_ref));
         let whole = if self.problem.is_some() { self.search.domain.axes } else { given.axes };
@@ -129,9 +129,9 @@ impl<const N: usize, const S: usize, R: Rules> System<'_, '_, N, S, R> {
     fn sift(&self, axes: [Interval; N]) -> (Sieve<N, S>, Vec<IsModel<N, S, R>>, Option<Undefined>) {
         let domain = self.search.part(axes);
         let mut sieve = Sieve::new(domain, 0.0);
-        let doubt = self.search.constrain(domain, &mut sieve, |_, _| {}).undefined;
-        let models = self.search.enclose_all(self.functions, &self.memo, domain);
-        let doubt = models.iter().find_map(IsModel::undefined).or(doubt);
+        let alarm = self.search.constrain(domain, &mut sieve, |_, _| {}).undefined;
+        let models = self.search.enclose_all(self.functions, &self.cache, domain);
+        let alarm = models.iter().find_map(IsModel::undefined).or(alarm);
         for model in models.iter().filter(|_| models.len() == N) {
             let slices = model.slices();
             sieve.weigh(&slices);
@@ -139,7 +139,7 @@ impl<const N: usize, const S: usize, R: Rules> System<'_, '_, N, S, R> {
                 (slices[axis][index].contains(0.0) || slices[axis][index].is_unbounded()).then_some(key)
             });
         }
-        (sieve, models, doubt)
+        (sieve, models, alarm)
     }
 
     fn relax(&self, problem: &Problem, mut bounds: Contractor<'_>, axes: [Interval; N]) -> Option<[Interval; N]> {
@@ -227,16 +227,16 @@ impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'_, N_VARS, N_S
         functions: impl Fn(Domain<N_VARS, N_SPLIT, R>) -> M + Sync,
     ) -> Roots<N_VARS> {
         let (mut budget, functions) = (self.budget(), |domain| functions(domain).as_ref().to_vec());
-        let (search, memo) = (&self.afresh(&budget), Memo::default());
-        let misuse = search.misuse(&[]).or_else(|| search.miscount(&functions, &memo, N_VARS));
+        let (search, cache) = (&self.afresh(&budget), PlanCache::default());
+        let misuse = search.misuse(&[]).or_else(|| search.miscount(&functions, &cache, N_VARS));
         let mut goal = System {
             search,
             functions: &functions,
             problem: misuse
                 .is_none()
-                .then(|| search.problem(&memo, 1.0, &[0.0.into(); N_VARS], self.domain.axes))
+                .then(|| search.problem(&cache, 1.0, &[0.0.into(); N_VARS], self.domain.axes))
                 .flatten(),
-            memo,
+            cache,
             models: Payoff::new([4, 1], 32),
             relaxation: Payoff::new([2, 1], 64),
             unique: Vec::new(),
@@ -245,14 +245,14 @@ impl<const N_VARS: usize, const N_SPLIT: usize, R: Rules> Search<'_, N_VARS, N_S
             undefined: None,
         };
         let ending = search.drive(&mut goal, &mut budget, misuse);
-        let System { problem, unique, mut unresolved, poles, undefined, memo, .. } = goal;
+        let System { problem, unique, mut unresolved, poles, undefined, cache, .. } = goal;
         unresolved.extend(ending.live.iter().map(|part| part.axes));
         let unique = distinct(unique, &mut unresolved, |hull| problem.as_ref().is_some_and(|it| is_regular(it, hull)));
         Roots {
             unique,
             unresolved: clusters(unresolved),
             poles: clusters(poles),
-            undefined: search.failures.fatal().or(undefined).or(search.doubt_in(&ending.live, &memo)),
+            undefined: search.failures.fatal().or(undefined).or(search.alarm_in(&ending.live, &cache)),
             stop: ending.stop,
             examined: ending.examined,
         }

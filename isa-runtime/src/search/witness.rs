@@ -38,7 +38,7 @@ impl<const N: usize, const S: usize, R: Rules> Minimum<'_, '_, N, S, R> {
 
     /// A witness at a point that is likely to be feasible, or the best so far if the point seems no better.
     pub(super) fn witness_at(&self, point: [f64; N]) -> Option<Witness<N>> {
-        match self.best.zip(self.memo.estimate(point)) {
+        match self.best.zip(self.cache.estimate(point)) {
             Some((best, value)) if self.sign * value >= best.value.hi => Some(best),
             _ => self.search.is_feasible(point).then(|| self.evaluate(point.map(Interval::from)))?,
         }

@@ -407,6 +407,7 @@ mod two_powers_of_a_value_that_the_compiler_may_know {
         reciprocals { -1 } |x, _y| { [8.379, x][0] }
         an_indicator 30 |x, y| { (if y > 0.0 { 1.0 } else { 0.0 }) + 0.3 }
         far_from_a_branch 30 |x, y| { let s: f64 = if y > 0.0 { 0.1 } else { 0.05 }; s.mul_add(2.0, 0.1).mul_add(2.0, 0.7) }
+        a_zero_factor 30 |x, y| { y * 0.0 + 1.3 }
         a_zeroth_power 30 |x, _y| { 1.3 * x.powi(0) }
     }
 }

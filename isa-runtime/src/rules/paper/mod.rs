@@ -33,7 +33,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
         for (to, from) in M::blocks(result.head.get()).iter().zip(M::blocks(source)) {
             to.at.set(curve.image(map.apply(from.at.get())).meet(range.cells(self.unit)));
         }
-        Self::seal_single(result, range, range)
+        Self::finish_single(result, range, range)
     }
 
     /// So is Algorithm 2.
@@ -52,7 +52,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
             hull = M::hull(hull, cells);
         }
         let span = Interval::spanning(hull);
-        Self::seal_single(result, span, narrowed(range, span))
+        Self::finish_single(result, span, narrowed(range, span))
     }
 
     #[inline(always)]
@@ -109,7 +109,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
             }
             row.span.set(Interval::spanning(hull));
         }
-        self.seal(result.value, range, false)
+        self.finish(result.value, range, false)
     }
 
     /// The fallback: one row, which holds g of the whole value given each cell of the widest row.
@@ -127,7 +127,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
         for (to, from) in M::blocks(result.head.get()).iter().zip(M::blocks(source)) {
             to.at.set(atom.image(map.apply(from.at.get().shift(others.lo, others.hi))).meet(range.cells(self.unit)));
         }
-        Self::seal_single(result, range, range)
+        Self::finish_single(result, range, range)
     }
 
     /// Algorithm 2. The remainder goes into the first row.
@@ -172,7 +172,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
             }
             remainder = 0.0;
         }
-        self.seal(result.value, range, diagonal > 0.0)
+        self.finish(result.value, range, diagonal > 0.0)
     }
 
     /// A row that only one factor has. Its coefficient A becomes (A + p) q − p q − ω = A q − ω, where q is the

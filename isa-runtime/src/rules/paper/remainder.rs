@@ -6,12 +6,12 @@
 //! positive numbers only, so one relative margin covers all their roundings.
 
 use crate::atom::{Curve, Kind, Unary};
-use crate::bound::{Bound, Course};
+use crate::bound::{Behaviour, Bound};
 use crate::elementary;
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Lanes, greater};
 use crate::pad::rounding;
-use crate::row::TAME;
+use crate::row::MODERATE;
 use crate::rules::term::Operand;
 use core::f64::consts::FRAC_PI_2;
 
@@ -83,10 +83,10 @@ impl Expansion {
     #[inline(always)]
     pub(super) fn new<'a, V: Lanes>(unit: V, atom: Unary, a: Operand<'_, 'a, V>, image: Interval) -> Option<Self> {
         let (mut it, sums) = Self::centred(a);
-        let (on_reach, Course::Curved(defined)) = Bound::of(it.reach).survey(unit, atom, 1) else { return None };
+        let (on_reach, Behaviour::Curved(defined)) = Bound::of(it.reach).classify(unit, atom, 1) else { return None };
         let outline = atom.outline(it.reach, on_reach.range);
         (it.height, it.error) = (on_reach.range.magnitude(), outline.error);
-        if defined != it.reach || !(it.height <= TAME) {
+        if defined != it.reach || !(it.height <= MODERATE) {
             return None;
         }
         let (omega, blur) = (it.omega, it.blur);
@@ -110,7 +110,7 @@ impl Expansion {
         };
         it.value = atom.values(it.omega, it.omega).0;
         it.remainder = MARGIN * if atom.kind == Kind::Exp { (it.value + it.error) * remainder } else { remainder };
-        (it.remainder <= TAME).then_some(it)
+        (it.remainder <= MODERATE).then_some(it)
     }
 
     /// The remainder over e^ω. With q = e^(L − U), the central point is U + ln((1 + q) / 2), and

@@ -38,7 +38,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
         if self.flatten(result, means, range) {
             self.align(result);
         }
-        self.seal(result, range, false);
+        self.finish(result, range, false);
         result
     }
 }

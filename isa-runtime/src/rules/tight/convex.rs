@@ -17,7 +17,7 @@ use crate::atom::{Curve, DERIVATIVE_ERROR};
 use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes, greater};
 use crate::pad::{FLOOR, rounding};
-use crate::row::{Lines, TAME, Value};
+use crate::row::{Lines, MODERATE, Value};
 use crate::rules::Mode;
 use crate::rules::term::Operand;
 
@@ -75,7 +75,7 @@ impl<C: Curve> Convex<C> {
         let points = [argument.lo, argument.hi, middle, Lanes::clamp(0.0, argument.lo, argument.hi)];
         let ([start, end, central, at_zero], [first, last, slope, _]) = tangents(unit, curve, sign, points);
         let (foot, least) = match (first < 0.0, last > 0.0) {
-            _ if !(first.abs() + last.abs() <= TAME) => return None,
+            _ if !(first.abs() + last.abs() <= MODERATE) => return None,
             (true, true) => outline.is_even.then_some((0.0, at_zero))?,
             (true, false) => (argument.hi, end),
             (false, _) => (argument.lo, start),

@@ -3,7 +3,7 @@
 use crate::bound::{Bound, Op, Step};
 use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
-use crate::row::{Grid, State, TAME};
+use crate::row::{Grid, MODERATE, State};
 use crate::rules::{Algebra, Mode, Term, kernel};
 use isa_plan::Identity;
 
@@ -28,7 +28,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
         let (range, own) = (bound.range, a.bound.range);
         let is_regular = range.lo < range.hi && self.store.has_room(axis);
         match step.op {
-            Op::Inner if is_regular && range.magnitude() <= TAME && !bound.may_be_nan() => {
+            Op::Inner if is_regular && range.magnitude() <= MODERATE && !bound.may_be_nan() => {
                 let grid = Grid::spaced(
                     range,
                     self.cells(),
@@ -39,11 +39,11 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
             Op::Lookup if is_regular => kernel!(self, self.look_up(&a, &b, &c)),
             Op::Inner | Op::Lookup => Term::rowless(bound),
             _ if range.is_empty() || a.value.is_none() && b.value.is_none() => Term::rowless(bound),
-            Op::Known(identity) if a.is_tame() && !needs_slices(identity, own, range, b.bound.range) => {
+            Op::Known(identity) if a.is_moderate() && !needs_slices(identity, own, range, b.bound.range) => {
                 Self::narrowed_to(a, bound)
             }
             _ if !is_regular || step.op == Op::Collect => Self::narrowed_to(a, bound),
-            _ if a.is_tame() && a.value.is_some() => self.cellwise_with(step, [a, b, c], &Term { bound, ..a }),
+            _ if a.is_moderate() && a.value.is_some() => self.cellwise_with(step, [a, b, c], &Term { bound, ..a }),
             _ => self.irregular(step, [a, b, c]),
         }
     }
@@ -77,7 +77,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
                 to.slice.set(Cells::select(hull.lo.le(hull.hi), hull, range.cells(self.unit)));
             }
         }
-        self.seal_slices(result.value, range);
+        self.finish_slices(result.value, range);
         Term::of(function.bound, result.value)
     }
 }

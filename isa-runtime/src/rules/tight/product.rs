@@ -116,7 +116,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
             to.slice.set(slice);
             (span, hull) = (M::hull(span, lines.span()), M::hull(hull, slice));
         }
-        Self::seal_single(result, Interval::spanning(span), narrowed(range, Interval::spanning(hull)))
+        Self::finish_single(result, Interval::spanning(span), narrowed(range, Interval::spanning(hull)))
     }
 
     /// With a = α + Σ d_i and b = β + Σ e_i, where |d_i| ≤ ρ_i and |e_i| ≤ σ_i,
@@ -190,7 +190,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
             self.align(result);
         }
         // The slices of a product of independent factors are exact.
-        self.seal(result, range, shares_axis)
+        self.finish(result, range, shares_axis)
     }
 
     /// Tries (Σ a_i) b = Σ a_i b, with each row of `sum` times that row's slices of `factor`. It

@@ -6,7 +6,7 @@ use crate::bound::Bound;
 use crate::interval::Interval;
 use crate::lanes::{Cells, Lanes};
 use crate::pad::rounding;
-use crate::row::{Block, Lines, Row, TAME, Value};
+use crate::row::{Block, Lines, MODERATE, Row, Value};
 use crate::rules::Mode;
 use crate::rules::{Algebra, Term};
 
@@ -45,7 +45,7 @@ impl<V: Lanes> Writer<V> {
 impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
     /// Sets a value's spans, and returns its means.
     #[inline(always)]
-    fn survey(&self, value: &Value<'a, V>) -> Interval {
+    fn measure_sides(&self, value: &Value<'a, V>) -> Interval {
         let mut writer = Writer::new(self.unit);
         for row in value.rows() {
             for block in M::blocks(row) {
@@ -56,12 +56,12 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
         writer.means(self.stride())
     }
 
-    /// The term of a tame value with slices, after it has taken the better sides of `rival`.
+    /// The term of a moderate value with slices, after it has taken the better sides of `rival`.
     #[inline(always)]
     pub(crate) fn improve(&self, bound: Bound, value: &'a Value<'a, V>, rival: &'a Value<'a, V>) -> Term<'a, V> {
-        let _ = self.take_better_sides(value, self.survey(value), rival, self.survey(rival));
+        let _ = self.take_better_sides(value, self.measure_sides(value), rival, self.measure_sides(rival));
         self.align(value);
-        self.seal(value, bound.range, true);
+        self.finish(value, bound.range, true);
         Term::of(bound, value)
     }
 
@@ -90,13 +90,15 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
         Interval::spanning(mix(sides, other.cells(0.0), own.cells(0.0)))
     }
 
-    /// Replaces each side whose mean is clearly worse than that end of `range`, or wild or NaN, by
+    /// Replaces each side whose mean is clearly worse than that end of `range`, or huge or NaN, by
     /// the end. Returns whether it replaced one.
     #[inline(always)]
     pub(super) fn flatten(&self, value: &Value<'a, V>, means: Interval, mut range: Interval) -> bool {
         let margin = 0.001 * (range.hi - range.lo);
-        let sides =
-            (!(means.lo > range.lo - margin && means.lo <= TAME), !(means.hi < range.hi + margin && means.hi >= -TAME));
+        let sides = (
+            !(means.lo > range.lo - margin && means.lo <= MODERATE),
+            !(means.hi < range.hi + margin && means.hi >= -MODERATE),
+        );
         if sides.0 || sides.1 {
             let zero = Cells::splat(self.unit, 0.0, 0.0);
             for row in value.rows() {

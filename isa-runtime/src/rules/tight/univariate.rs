@@ -51,7 +51,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
             to.slice.set(slice);
             span = M::hull(span, lines.span());
         }
-        Self::seal_single(result, Interval::spanning(span), range)
+        Self::finish_single(result, Interval::spanning(span), range)
     }
 
     /// On [a, b], v² is below the chord (a + b) v − ab and above every tangent 2p v − p². The
@@ -85,6 +85,6 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
             ));
             span = M::hull(span, lines.span());
         }
-        Self::seal_single(result, Interval::spanning(span), range)
+        Self::finish_single(result, Interval::spanning(span), range)
     }
 }

@@ -49,7 +49,7 @@ pub struct StoredMut<'a> {
 }
 
 /// The models that a job imports, in the order of their nodes, and those that take its results.
-pub trait Ports {
+pub trait Transfer {
     fn source(&self, index: usize, visit: &mut dyn FnMut(Stored<'_>));
     fn targets(&mut self, visit: &mut dyn FnMut(StoredMut<'_>));
 }
@@ -58,7 +58,7 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
     /// The rows of the source of a number.
     pub(super) fn imported(&self, index: usize, bound: Bound) -> Option<&'a Value<'a, V>> {
         let (mut value, algebra) = (None, &self.algebra);
-        self.ports.source(index, &mut |model| value = kernel!(algebra, algebra.import(&model, bound)));
+        self.transfer.source(index, &mut |model| value = kernel!(algebra, algebra.import(&model, bound)));
         value
     }
 
@@ -68,7 +68,7 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
         let (slots, algebra) = (&self.slots, &self.algebra);
         let mut terms = program.results().iter().map(|&slot| (slot, &slots[slot as usize]));
         let failure = terms.next().map_or(0, |(_, failures)| failures.bound.fault());
-        self.ports.targets(&mut |model| {
+        self.transfer.targets(&mut |model| {
             let Some((slot, term)) = terms.next() else { return };
             let fault = if failure != 0 { failure } else { term.bound.fault() };
             *model.header = Header::of(term.bound, (fault != 0).then(|| program.label(fault)));
@@ -112,7 +112,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
     fn export(&self, (term, value): Operand<'_, 'a, V>, model: StoredMut<'_>) {
         let (cells, map, sliced) = (self.cells(), term.map(), value.state.get() == State::Sliced);
         model.header.sliced = sliced;
-        if self.rules == RuleSet::Paper && term.is_tame() {
+        if self.rules == RuleSet::Paper && term.is_moderate() {
             let sum = if value.count.get() == 1 { value.sum() } else { Total::of(value).range() };
             model.header.range = Interval::spanning(map.within(Interval::ENTIRE).apply(sum.cells(0.0)));
         }
@@ -121,7 +121,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
             let stored = &mut model.cells[row.axis.get() * QUANTITIES * cells..][..QUANTITIES * cells];
             let view = term.view(row);
             for (index, block) in M::blocks(row).iter().enumerate() {
-                // Only a tame value has views, and a wild one has no span to pad by.
+                // Only a moderate value has views, and a huge one has no span to pad by.
                 let Lines { at, slope } = if term.is_identity() { block.lines() } else { view.lines(block) };
                 let first = index * V::WIDTH;
                 put(stored, cells, 0, first, at);

@@ -41,7 +41,7 @@ impl<const N: usize> Call<N> {
 }
 
 #[derive(Default)]
-pub(super) struct Memo<const N: usize> {
+pub(super) struct PlanCache<const N: usize> {
     first: OnceLock<Call<N>>,
     boxes: AtomicU64,
     /// Whether the function has been asked for its plan for so many boxes.
@@ -49,7 +49,7 @@ pub(super) struct Memo<const N: usize> {
     has_changed: AtomicBool,
 }
 
-impl<const N: usize> Memo<N> {
+impl<const N: usize> PlanCache<N> {
     fn single(&self) -> Option<Replay<'_>> {
         self.first.get()?.single().filter(|_| !self.has_changed.load(Relaxed))
     }
@@ -59,7 +59,7 @@ impl<const N: usize> Memo<N> {
     }
 
     /// An operation that may be undefined on the first box.
-    pub(super) fn first_doubt(&self) -> Option<Undefined> {
+    pub(super) fn first_alarm(&self) -> Option<Undefined> {
         self.first.get()?.undefined
     }
 
