@@ -10,7 +10,7 @@ pub fn draw<const N: usize>(name: &str, paving: &Paving<N>, axes: [(usize, &str)
     let canvas = SVGBackend::new(&path, (640, 440)).into_drawing_area();
     canvas.fill(&WHITE)?;
     let shown = |all: &[Interval; N]| axes.map(|(axis, _)| all[axis]);
-    let [across, up] = shown(&paving.hull()).map(|axis| axis.lo() - 0.1 * axis.width()..axis.hi() + 0.1 * axis.width());
+    let [across, up] = shown(&paving.hull()).map(|axis| axis.lo() - 0.1 * axis.width()..axis.hi() + 0.3 * axis.width());
     let mut chart = ChartBuilder::on(&canvas)
         .margin(15)
         .x_label_area_size(40)

@@ -66,7 +66,6 @@ pub(crate) trait Atom: Copy {
 
     /// The same as a formula in the values `u` and g(u), from which a flow gets every higher derivative. Without one, a
     /// flow takes g to have a kink everywhere.
-    #[cfg_attr(not(feature = "std"), expect(dead_code, reason = "a flow needs `std`"))]
     fn derivative(self, _formula: &mut dyn Formula, _u: usize, _g: usize) -> Option<usize> {
         None
     }

@@ -10,6 +10,7 @@ mod form;
 mod outcome;
 mod piece;
 mod rows;
+mod scales;
 mod series;
 mod solver;
 mod step;

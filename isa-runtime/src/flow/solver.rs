@@ -3,6 +3,7 @@
 use super::field::Field;
 use super::form::MAX_DEGREE;
 use super::piece::Piece;
+use super::scales::Scales;
 use super::step::Stepper;
 use super::{FlowCause, FlowStop, Settings};
 use crate::interval::Interval;
@@ -14,8 +15,6 @@ use std::vec::Vec;
 const MAX_PRODUCTS: f64 = 12_000.0;
 /// The most coefficients in one form for each operation and for each value that is kept.
 const MAX_COEFFICIENTS: f64 = 1e6;
-/// Errors below this share of a state's size come from rounding, and division does nothing for them.
-const ROUNDING: f64 = 1e-11;
 /// The steps between two reports of progress.
 const REPORT_PERIOD: u64 = 32;
 
@@ -72,8 +71,8 @@ impl<'s, 'a> Solver<'s, 'a> {
     fn report(&mut self, time: f64) -> Result<(), FlowCause> {
         let Some(callback) = &self.settings.callback else { return Ok(()) };
         let (elapsed, own) = (self.start.elapsed(), time / self.times[self.times.len() - 1]);
-        // Nothing tells how many parts will be needed, so each counts for less than the one before.
-        let done = 1.0 - 1.0 / (1.0 + self.parts as f64 + own).sqrt();
+        // Nothing tells how many parts will be needed. The first run counts for most, and each part for less than the one before.
+        let done = if self.parts == 0 { 0.8 * own } else { 1.0 - 0.2 / (self.parts as f64 + own).sqrt() };
         let spent =
             [self.steps as f64 / self.settings.max_steps as f64, elapsed.div_duration_f64(self.settings.max_time)];
         self.fraction = spent.into_iter().fold(self.fraction.max(done), f64::max).min(1.0);
@@ -101,7 +100,7 @@ impl<'s, 'a> Solver<'s, 'a> {
         let mut interruption = Some(piece.cause).filter(|cause| cause.is_interruption());
         let mut parts = std::vec![Part { piece, degree, may_rise: true, stalls: 0 }];
         while interruption.is_none() && axes > 0 {
-            let scales = Scales::of(&parts);
+            let scales = Scales::of(parts.iter().map(|part| &part.piece), domain.len());
             let Some(index) = self.neediest(&parts, &scales, axes) else { break };
             self.parts = parts.len();
             match self.refine(&mut parts[index], &scales, domain) {
@@ -181,48 +180,4 @@ impl<'s, 'a> Solver<'s, 'a> {
 /// Of the pieces that fail, the first to do so.
 fn earliest<'p>(pieces: impl Iterator<Item = &'p Piece>) -> Option<&'p Piece> {
     pieces.filter(|piece| piece.cause != FlowCause::Reached).min_by(|a, b| a.time().total_cmp(&b.time()))
-}
-
-/// The ranges of the states over all the parts, against which errors are measured.
-struct Scales {
-    /// Over all the time.
-    extents: Vec<Interval>,
-    /// At each of the times that were asked for.
-    ranges: Vec<Vec<Interval>>,
-}
-
-impl Scales {
-    fn of(parts: &[Part]) -> Self {
-        let mut extents = std::vec![Interval::EMPTY; parts[0].piece.axes.len()];
-        let mut ranges =
-            std::vec![extents.clone(); parts.iter().map(|part| part.piece.values.len()).max().unwrap_or(0)];
-        for Part { piece, .. } in parts {
-            extents.iter_mut().zip(&piece.extents).for_each(|(all, own)| *all = all.hull(*own));
-            for (all, own) in ranges.iter_mut().flatten().zip(piece.values.iter().flatten()) {
-                *all = all.hull(own.range);
-            }
-        }
-        Self { extents, ranges }
-    }
-
-    /// Whether a new piece has less than a share of an old one's errors, or gets farther by a like margin.
-    fn has_gained(&self, new: &Piece, old: &Piece, share: f64) -> bool {
-        match (new.cause == FlowCause::Reached, old.cause == FlowCause::Reached) {
-            (true, true) => self.looseness(new) < share * self.looseness(old),
-            (false, false) => new.time() > old.time() * (1.0 + 0.1 * (1.0 - share)),
-            (is_complete, _) => is_complete,
-        }
-    }
-
-    /// The greatest share of a range's width that a piece's error makes up.
-    fn looseness(&self, piece: &Piece) -> f64 {
-        let share = |state: usize, error: f64, range: Interval| {
-            if error > ROUNDING * self.extents[state].magnitude() { 2.0 * error / range.width() } else { 0.0 }
-        };
-        let throughout = (0..self.extents.len()).map(|state| share(state, piece.errors[state], self.extents[state]));
-        let at_times = piece.values.iter().zip(&self.ranges).flat_map(|(values, ranges)| {
-            (0..values.len()).map(move |state| share(state, values[state].form.error, ranges[state]))
-        });
-        throughout.chain(at_times).fold(0.0, f64::max)
-    }
 }

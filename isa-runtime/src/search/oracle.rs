@@ -170,6 +170,7 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
         let is_unknown = |it: &IsModel<N, S, R>| {
             it.undefined().is_some() && [Interval::EMPTY, Interval::ENTIRE].contains(&it.bound())
         };
-        (models.len() != count && !(models.iter().all(is_unknown) && !models.is_empty())).then_some(Stop::InvalidLimits)
+        let has_given_up = !models.is_empty() && models.iter().all(is_unknown);
+        (models.len() != count && !has_given_up).then_some(Stop::InvalidLimits)
     }
 }
