@@ -24,7 +24,7 @@ SEARCH = [["search", "generated::", "roots::"]]
 PASSES = [["passes", "generated::"]]
 TESTS = {"flow": [["flow", "closed_forms::", "generated::"]], "passes": PASSES, "polynomial": PASSES}
 TESTS |= dict.fromkeys(["search", "expression", "relaxation", "numeric"], SEARCH)
-PADS = re.compile(r"\b(EPS|FLOOR|TINY|UNDERFLOW|[A-Z]+_ERROR)\b|1e-12\b|1e-200\b")
+PADS = re.compile(r"\b(\w+::)*(EPS|FLOOR|TINY|UNDERFLOW|[A-Z]+_ERROR)\b|1e-12\b|1e-200\b")
 NAMED_PADS = re.compile(r"(?<![.\w])(?<!fn )(rounding|growth)\(|(?<=  )(outward)\((?=\d)")
 # The factor of each remainder, after or before some text that tells it apart.
 REMAINDERS = re.compile(
@@ -70,7 +70,9 @@ def prepare() -> list[str]:
             lines[index], count = PADS.subn(rf"crate::mutant({len(places)}, \g<0>)", lines[index])
             lines[index], named = NAMED_PADS.subn(rf"crate::\g<0>{len(places)}, ", lines[index])
             places += [f"{where}: pad: {line.strip()}"] if count + named else []
-        path.write_text("\n".join(lines) + "\n" + (SWITCH if path.name == "lib.rs" else ""), encoding="utf-8")
+        if path.name == "lib.rs":
+            lines = ["#![allow(unused)]", *lines, SWITCH]
+        path.write_text("\n".join(lines) + "\n", encoding="utf-8")
     return places
 
 

@@ -13,7 +13,8 @@
 //!
 //! Every function here charges `EPS` = 2u for each rounding. The spare half pays for the higher powers of u, for the
 //! roundings within the pad, and for a size that is itself worked out in `f64`. A caller counts the rounding with which it
-//! adds the pad, and the rounding of the user's own operation, which the comments call *Rust's*.
+//! adds the pad, and the rounding of the user's own operation, which the comments call *Rust's*. A caller with a very long sum
+//! passes half its depth, which is u for each rounding, and counts a few whole ones besides to stand in for the spare half.
 
 use crate::interval::{Interval, round::EPS};
 use crate::lanes::{Cells, Lanes, greater};

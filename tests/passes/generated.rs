@@ -117,6 +117,31 @@ fn networks() {
 }
 
 #[test]
+fn choices_that_are_hinges() {
+    run(8, 1500, |random, count, palette| {
+        let mut all = Vec::new();
+        for _ in 0..6 {
+            let names = count + all.len();
+            let (value, other) = (Name(names), Name(random.below(names)));
+            let any = random.number(palette.extreme);
+            let level = random.pick(&[0.0, -0.0, any]);
+            let arm = Constant(random.pick(&[level, level, level, -level]));
+            let [left, right] = shuffled(random, [value.clone(), Constant(level)]);
+            let [yes, no] = shuffled(random, [value, arm]);
+            all.push(plus(Expr::random(random, names, 1, palette), other));
+            all.push(Expr::If(random.pick(&["<", "<=", ">", ">="]), [left, right, yes, no].into()));
+        }
+        let (last, other) = (Name(count + 11), Name(count + 1 + 2 * random.below(5)));
+        all.push(call(random.pick(&["add", "sub", "div", "copysign"]), [other, last]));
+        all
+    });
+}
+
+fn shuffled(random: &mut Random, [a, b]: [Expr; 2]) -> [Expr; 2] {
+    if random.below(2) == 0 { [a, b] } else { [b, a] }
+}
+
+#[test]
 fn polynomials() {
     run(4, 1500, |random, count, palette| {
         let other = Expr::random(random, count, 1, palette);
@@ -133,6 +158,27 @@ fn polynomials() {
         let sum = (0..2 + random.below(6)).fold(monomial(random), |sum, _| plus(sum, monomial(random)));
         let last = Name(count + 1);
         vec![other, sum, if random.below(2) == 0 { last } else { call(random.pick(&["ln", "sqrt", "recip"]), [last]) }]
+    });
+}
+
+/// The planner takes these for polynomials in a variable that the rules have lost, so a pass adds a row that no operand has.
+#[test]
+fn polynomials_with_a_factor_that_collapses() {
+    run(9, 2500, |random, count, palette| {
+        let any = |random: &mut Random| Name(random.below(count));
+        let factor = match random.below(3) {
+            0 => call("max", [call("sub", [any(random), Constant(1e3)]), Constant(0.0)]),
+            1 => call("trunc", [times(any(random), Constant(1e-3))]),
+            _ => times(any(random), Constant(0.0)),
+        };
+        let rest = if random.below(4) == 0 { Constant(1.5) } else { any(random) };
+        let polynomial = plus(times(Name(count), any(random)), rest);
+        let operands = [Name(count + 1), Name(random.below(count + 2))];
+        let last = match random.below(3) {
+            0 => renamed(&Expr::random(random, 2, 2, palette), &operands),
+            _ => call(random.pick(&["min", "max", "min", "max", "hypot", "div"]), shuffled(random, operands)),
+        };
+        vec![factor, polynomial, last]
     });
 }
 

@@ -131,7 +131,7 @@ fn a_long_loop_does_not_wrap() {
 }
 
 #[enclose]
-fn network(x: [f64; 3]) -> f64 {
+fn network(x: [f64; 3], style: usize) -> f64 {
     let (mut values, mut count) = (x.to_vec(), 0.0f64);
     for width in [20, 20, 20, 20, 20, 1] {
         let mut next = Vec::new();
@@ -141,7 +141,8 @@ fn network(x: [f64; 3]) -> f64 {
                 count += 1.0;
                 sum += 0.45 * (count * count).sin() * value;
             }
-            next.push(if width == 1 { sum } else { sum.max(0.0) });
+            let rectified = [sum.max(0.0), if sum > 0.0 { sum } else { 0.0 }, if sum <= 0.0 { 0.0 } else { sum }];
+            next.push(if width == 1 { sum } else { rectified[style] });
         }
         values = next;
     }
@@ -151,8 +152,10 @@ fn network(x: [f64; 3]) -> f64 {
 #[test]
 fn a_deep_network_is_bounded_by_substitution() {
     let domain = Domain::new([0.2..=0.3, -0.4..=-0.3, 0.5..=0.6]).unwrap();
-    let ratio = overestimate(domain, &network_enclose(domain), network);
-    assert!(ratio < 2.0, "{ratio}");
+    for style in 0..3 {
+        let ratio = overestimate(domain, &network_enclose(domain, style), |x| network(x, style));
+        assert!(ratio < 2.0, "{ratio} in style {style}");
+    }
 }
 
 #[enclose]
@@ -193,6 +196,15 @@ fn planes_leave_an_axis_alone_whose_width_overflows() {
     }
     let domain = Domain::new([(-1e308, 1e308), (-0.5, 0.25)]).unwrap().split::<1>();
     assert!(stepped_enclose(domain).at([1.0, 0.0]).unwrap().contains(stepped(1.0, 0.0)));
+}
+
+#[test]
+fn a_maximum_keeps_its_axes_when_a_pass_adds_one() {
+    let _ = within!(1.001, [3.0, 4.0], [x: 0.0..=1.0, y: 3.0..=4.0] { ((x - 1.5).max(0.0) * x + y).max(y) });
+    let _ = within!(1.001, [3.0, 4.0], [x: 0.0..=1.0, y: 3.0..=4.0] {
+        let v = (x - 1.5).max(0.0) * x + y;
+        v.max(v)
+    });
 }
 
 #[test]

@@ -57,7 +57,7 @@ impl<V: Lanes, M: Mode> Host for Machine<'_, V, M> {
             let mut rival = this.algebra.store.builder(State::Summands);
             for row in value.rows() {
                 let (axis, offset) = (row.axis.get(), offset.take().unwrap_or(Cells::new(0.0, 0.0)));
-                let (k, grid) = (planes.slopes[axis], this.grid(axis));
+                let (k, grid) = (slope(axis).unwrap_or(Cells::new(0.0, 0.0)), this.grid(axis));
                 for (index, block) in M::blocks(rival.push(axis)).iter().enumerate() {
                     let cells = grid.cells(this.algebra.unit, index * V::WIDTH);
                     let (middle, radius) = (cells.middle(), cells.radius());

@@ -202,7 +202,8 @@ impl<'e> Contractor<'e> {
             Binary::Pow => 1e-11 * own,
             // b + max(a − b, 0) has depth 2.
             Binary::Min | Binary::Max => rounding(2.0, a + 2.0 * b),
-            // The longest is `hypot`: 4 ulps for `std`, and depth 3 for its squares, their sum and the root.
+            // Only `hypot` and a constant over a value keep an expansion here. The longer is `hypot`'s:
+            // 4 ulps for `std`, and depth 3 for its squares, their sum and the root.
             _ => rounding(16.0, own),
         };
         // A square that underflows changes a root by less than `FLOOR`.

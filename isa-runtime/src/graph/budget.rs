@@ -58,6 +58,11 @@ impl Budget {
         self.steps > MAX_STEPS
     }
 
+    #[inline(always)]
+    pub(super) fn has_conditions(&self) -> bool {
+        self.conditions > 0
+    }
+
     /// Notes an undecided condition, and spends all the steps if the time is up.
     #[inline]
     pub(super) fn note_condition(&mut self) {

@@ -9,6 +9,7 @@ mod budget;
 mod clock;
 mod facts;
 mod guard;
+mod hinges;
 pub(crate) mod leak;
 mod logic;
 mod nodes;

@@ -65,6 +65,9 @@ pub(crate) fn record<const NODES: usize, const N: usize, const S: usize, R: Rule
         value.each(&mut keep);
         values.iter().copied().for_each(keep);
 
+        if R::SET == RuleSet::Tight && graph.abandoned.is_none() {
+            graph.find_hinges();
+        }
         slots.refill(results.len(), 0);
         let mut program = match graph.abandoned {
             None => Ok(Recorded::new(

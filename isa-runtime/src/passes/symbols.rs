@@ -18,7 +18,7 @@ use isa_plan::{Read, Slot};
 /// An error below this share of its form's radius is not worth a symbol.
 const NEGLIGIBLE: f64 = 1e-7;
 /// Covers the roundings in a sum of the sizes of all the coefficients of a form, or of fewer numbers. It has at
-/// most 1,024 symbols and 128 variables.
+/// most 1,024 symbols and 128 variables, which take 1,168 places.
 const SUMMED: f64 = growth(1200.0);
 
 #[derive(Clone, Copy)]

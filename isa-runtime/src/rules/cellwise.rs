@@ -98,6 +98,11 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
     /// are better.
     #[inline(never)]
     pub(crate) fn cellwise_with(&self, step: Step, terms: [Term<'a, V>; 3], expansion: &Term<'a, V>) -> Term<'a, V> {
+        // A pass can give it a row on an axis on which no operand has one, and then the two have nothing in common.
+        let values = [expansion.value, terms[0].value, terms[1].value, terms[2].value];
+        if union(values).any(|(_, [_, rows @ ..])| rows.iter().all(Option::is_none)) {
+            return *expansion;
+        }
         let own = self.cellwise(step, &terms, expansion.bound);
         let Some(value) = own.value else { return own };
         let mut rival = self.store.builder(State::Summands);

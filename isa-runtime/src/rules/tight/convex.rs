@@ -142,7 +142,9 @@ impl<C: Curve> Convex<C> {
         let rises = self.slopes.hi > 0.0 || !falls;
         let tangent = self.tangent.filter(|_| squares < DOMINANCE * radius * radius);
         // An argument of h is λ or μ, which have depth `count` + 1, plus a distance of up to twice the size. That is rounded as a
-        // difference, in `stretch`, as a product, in the sum, and with the slope: 10 more. So is the tangent from it, 4 more.
+        // difference, in `stretch`, as a product, in the sum, and with the slope: 5 times, on twice the size, or 10 more. The row's
+        // error is magnified by `stretch`, but the value of h is then weighted by θ, its reciprocal. A tangent is its slope times a
+        // distance, which is rounded as a difference and as a product: 4 more on the same count.
         // A slope is off by `DERIVATIVE_ERROR` over a distance of up to twice the radius, at each edge of a cell.
         let drift = rounding(f64::from(value.count.get() as u32 + 15), a.size) + 4.0 * DERIVATIVE_ERROR * radius;
         // h passes those on by at most its steepest slope, in each of the two parts of a lower line.

@@ -59,6 +59,9 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
         let (Some(table), Some(cells), Some(value)) = (function.value, variable.value, base.value) else {
             return Term::rowless(function.bound);
         };
+        if table.head.get().axis != cells.head.get().axis {
+            return Term::rowless(function.bound);
+        }
         let (table, cells, range) = (M::blocks(table.head.get()), M::blocks(cells.head.get()), function.bound.range);
         let (mut result, maps) = (self.store.builder(State::Sliced), (function.map(), base.map()));
         let mut merged = [(Cells::empty(0.0), Cells::empty(0.0)); MAX_ENTRIES];

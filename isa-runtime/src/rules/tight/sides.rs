@@ -65,7 +65,7 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
         Term::of(bound, value)
     }
 
-    /// Copies the better sides of `rival`, which has the same axes, and frees it. Returns the means.
+    /// Copies the better sides of `rival`, if it has the same axes, and frees it. Returns the means.
     #[inline(always)]
     pub(super) fn take_better_sides(
         &self,
@@ -74,7 +74,9 @@ impl<'a, V: Lanes, M: Mode> Algebra<'a, V, M> {
         rival: &'a Value<'a, V>,
         other: Interval,
     ) -> Interval {
-        let sides = (other.lo > own.lo, other.hi < own.hi);
+        let is_alike = value.rows().map(|row| row.axis.get()).eq(rival.rows().map(|row| row.axis.get()));
+        debug_assert!(is_alike);
+        let sides = (is_alike && other.lo > own.lo, is_alike && other.hi < own.hi);
         if sides.0 || sides.1 {
             for (row, source) in value.rows().zip(rival.rows()) {
                 for (to, from) in M::blocks(row).iter().zip(M::blocks(source)) {
