@@ -15,6 +15,8 @@ use std::vec::Vec;
 const MAX_PRODUCTS: f64 = 12_000.0;
 /// The most coefficients in one form for each operation and for each value that is kept.
 const MAX_COEFFICIENTS: f64 = 1e6;
+/// Each look at all the parts picks one in so many to refine, which keeps the looks from taking quadratic time.
+const PARTS_PER_PICK: usize = 128;
 /// The steps between two reports of progress.
 const REPORT_PERIOD: u64 = 32;
 
@@ -101,12 +103,23 @@ impl<'s, 'a> Solver<'s, 'a> {
         let mut parts = std::vec![Part { piece, degree, may_rise: true, stalls: 0 }];
         while interruption.is_none() && axes > 0 {
             let scales = Scales::of(parts.iter().map(|part| &part.piece), domain.len());
-            let Some(index) = self.neediest(&parts, &scales, axes) else { break };
-            self.parts = parts.len();
-            match self.refine(&mut parts[index], &scales, domain) {
-                Ok(Some(halves)) => drop(parts.splice(index..=index, halves)),
-                Ok(None) => {}
-                Err(cause) => interruption = Some(cause),
+            let neediest = self.neediest(&parts, &scales, axes);
+            if neediest.is_empty() {
+                break;
+            }
+            for index in neediest.into_iter().take(parts.len().div_ceil(PARTS_PER_PICK)) {
+                self.parts = parts.len();
+                match self.refine(&mut parts[index], &scales, domain) {
+                    Ok(Some([first, second])) => {
+                        parts[index] = first;
+                        parts.push(second);
+                    }
+                    Ok(None) => {}
+                    Err(cause) => {
+                        interruption = Some(cause);
+                        break;
+                    }
+                }
             }
         }
 
@@ -160,20 +173,23 @@ impl<'s, 'a> Solver<'s, 'a> {
         Ok(None)
     }
 
-    /// The part that fails first, or else the loosest, if there is hope for it.
-    fn neediest(&self, parts: &[Part], scales: &Scales, axes: usize) -> Option<usize> {
-        if let Some(failed) = earliest(parts.iter().map(|part| &part.piece)) {
-            let index = parts.iter().position(|part| core::ptr::eq(&part.piece, failed))?;
+    /// The parts that fail, earliest first, or else those that are loose, loosest first, as far as there is hope for them.
+    fn neediest(&self, parts: &[Part], scales: &Scales, axes: usize) -> Vec<usize> {
+        let mut failed: Vec<_> = (0..parts.len()).filter(|&it| parts[it].piece.cause != FlowCause::Reached).collect();
+        if !failed.is_empty() {
+            failed.sort_by(|&a, &b| parts[a].piece.time().total_cmp(&parts[b].piece.time()));
             // A bound that is lost at once may only be too wide, in every axis and many times over.
-            let allowed = if failed.time() == 0.0 { 4 * axes + 4 } else { axes + 2 };
-            return (parts[index].stalls <= allowed).then_some(index);
+            let has_hope = |part: &Part| part.stalls <= if part.piece.time() == 0.0 { 4 * axes + 4 } else { axes + 2 };
+            return failed.into_iter().take_while(|&index| has_hope(&parts[index])).collect();
         }
-        let all = parts.iter().map(|part| (scales.looseness(&part.piece), part.stalls)).enumerate();
+        let mut loose: Vec<_> = parts.iter().map(|part| scales.looseness(&part.piece)).enumerate().collect();
         // A range that is mostly error may stay so for several divisions.
-        let hopeful =
-            all.filter(|&(_, (looseness, stalls))| stalls <= if looseness > 0.5 { 2 * axes + 2 } else { axes.min(3) });
-        let loosest = hopeful.map(|(index, (looseness, _))| (index, looseness)).max_by(|a, b| a.1.total_cmp(&b.1));
-        loosest.filter(|it| it.1 > self.settings.tolerance).map(|it| it.0)
+        loose.retain(|&(index, looseness)| {
+            looseness > self.settings.tolerance
+                && parts[index].stalls <= if looseness > 0.5 { 2 * axes + 2 } else { axes.min(3) }
+        });
+        loose.sort_by(|a, b| b.1.total_cmp(&a.1));
+        loose.into_iter().map(|(index, _)| index).collect()
     }
 }
 
