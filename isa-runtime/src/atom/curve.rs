@@ -89,6 +89,7 @@ impl<A: Atom> Curve for A {
         let Cells { lo, hi } = self.curvature(x.cells(0.0), image.cells(0.0));
         Outline {
             curvature: if lo <= hi { Interval::of(lo, hi) } else { Interval::ENTIRE },
+            // The absolute error is greatest at one of the ends, and `TINY` is for a result that underflows.
             error: self.relative_error() * image.magnitude()
                 + self.absolute_error(x.lo)
                 + self.absolute_error(x.hi)

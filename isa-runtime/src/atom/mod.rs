@@ -78,6 +78,7 @@ pub(crate) trait Atom: Copy {
     #[inline(always)]
     fn sag<V: Lanes>(self, v: Cells<V>, g: Cells<V>) -> Cells<V> {
         let (curvature, radius) = (self.curvature(v, g), v.radius());
+        // (v − lo)(hi − v) is at most the radius squared. Half of `DERIVATIVE_ERROR` is for g″, and the rest far exceeds the roundings.
         let factor = radius * radius * (-0.5 - DERIVATIVE_ERROR);
         // Written so that a NaN stays a NaN.
         let zero = radius.splat(0.0);

@@ -58,6 +58,7 @@ impl Bound {
             _ => Interval::ENTIRE,
         };
         let series = (curvature.magnitude() <= LARGE).then(|| {
+            // Each end of the curvature may be off by that share of its magnitude.
             let curvature = curvature.padded(0.0, DERIVATIVE_ERROR * curvature.magnitude());
             curvature.times(0.0, u).scaled(0.0, 0.5).plus(0.0, 1.0.into())
         });

@@ -142,5 +142,7 @@ fn slopes(atom: Unary, x: Interval) -> Option<Interval> {
         let change = curvature.times(0.0, x.plus(0.0, (-x.middle()).into()));
         (at(x.middle())?.plus(0.0, change), change.magnitude())
     };
+    // With d for `DERIVATIVE_ERROR`, a slope at an end is off by d of itself. The one at the middle is at most an end of `slopes` plus
+    // `size`, so it is off by d of each, and the change by d `size` more. Both counts are doubled, as they are shares of the true values.
     Some(slopes.padded(2.0 * DERIVATIVE_ERROR, 4.0 * DERIVATIVE_ERROR * size + FLOOR))
 }

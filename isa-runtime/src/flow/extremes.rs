@@ -44,6 +44,7 @@ impl Space {
     fn climb(&self, form: &mut Form, sign: f64) {
         for axis in (0..self.axes).chain(0..self.axes) {
             let slope = sign * form.terms[1 + axis];
+            // The bend is a sum of products with no negative number, of depth `monomials`, and the product here is 1 more.
             if slope.abs() > self.bend(form, axis) * growth((self.monomials() + 1) as f64) {
                 *form = self.restricted(form, axis, slope.signum(), 0.0);
             }

@@ -60,6 +60,7 @@ impl<'f> Field<'f> {
             self.is_local = self.record_on(whole).is_err();
         }
         if self.is_local {
+            // Any box that holds the axes strictly will do, so this is no pad.
             let near = |share: f64| axes.iter().map(|axis| axis.widened(share * axis.width() + FLOOR)).collect();
             self.record_on(near(0.1)).or_else(|_| self.record_on(near(0.0))).map_err(FlowCause::GaveUp)?;
         }

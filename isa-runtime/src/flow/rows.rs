@@ -42,6 +42,8 @@ fn stretches(coefficients: &[f64], axis: Interval, cells: &[Interval]) -> Vec<St
             |x: f64| if whole.is_point() { 0.0 } else { ((x - whole.lo) - (whole.hi - x)) / (whole.hi - whole.lo) };
         let ends = [part.lo, part.hi].map(|x| (x - centre) / radius);
         let values = ends.map(|end| coefficients.iter().rev().fold(0.0, |sum, c| (sum + c) * end));
+        // A chord of length h is within h² |p″| / 8 of p. Each end is in [−1, 1] and is off by an `EPS`, and their difference by 1 more.
+        // The excess over an eighth covers the roundings of this product.
         let sag = 0.1251 * curvature * (ends[1] - ends[0] + 4.0 * EPS).powi(2);
         Some(Stretch { cell, t: [part.lo, part.hi].map(place), values, slack: sag + rounding })
     };

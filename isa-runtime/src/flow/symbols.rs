@@ -66,6 +66,7 @@ fn merge(space: &Space, states: &mut [Form], used: usize) -> usize {
             q.growth += c.abs();
             for ((g, q), error) in g.iter_mut().zip(&q.entries).zip(&mut errors) {
                 *g -= c * q;
+                // The product and the difference are each rounded once.
                 *error += EPS * ((c * q).abs() + g.abs());
             }
         }
@@ -78,6 +79,7 @@ fn merge(space: &Space, states: &mut [Form], used: usize) -> usize {
         state.terms[first..].fill(0.0);
         for (term, column) in state.terms[first..].iter_mut().zip(&columns) {
             *term = column.entries[row] * (column.growth * summed);
+            // The term has two roundings, of u each.
             errors[row] += EPS * term.abs();
         }
         state.error = (state.error + errors[row]) * summed + FLOOR;

@@ -48,6 +48,7 @@ impl Form {
     /// How far the value may be from the centre.
     #[inline(always)]
     fn reach(&self) -> f64 {
+        // Two sums of positive numbers, and this product.
         (self.radius + self.error + self.spread) * growth(3.0)
     }
 }
@@ -121,6 +122,7 @@ impl<'a, V: Lanes> Symbols<'a, V> {
             self.forms[to] = boxed(relation, range);
             return range;
         };
+        // Each end is rounded once, by a share of the centre and of the reach. The reach's other rounding is here.
         let reach = form.reach() * growth(2.0) + rounding(1.0, form.centre.abs());
         let range = range.intersection(Interval::of(form.centre - reach, form.centre + reach));
         self.forms[to] = if form.error > 1.01 * Form::of(range).error { boxed(relation, range) } else { form };
@@ -172,6 +174,7 @@ impl<'a, V: Lanes> Symbols<'a, V> {
         }
         let form = &mut self.forms[slot];
         let error = core::mem::take(&mut form.error);
+        // The sum and this product are each rounded once.
         form.radius = (form.radius + error) * growth(2.0);
         self.set(slot, self.count, error);
         self.count += 1;
@@ -244,6 +247,7 @@ impl<'a, V: Lanes> Symbols<'a, V> {
         self.name_error(yes);
         self.name_error(no);
         let half = self.combine(to, [(yes, 0.5), (no, -0.5)].into_iter(), 0.0.into());
+        // The sum and this product are each rounded once.
         let reach = (half.centre.abs() + half.reach()) * growth(2.0);
         self.combine(to, [(yes, 0.5), (no, 0.5)].into_iter(), Interval::of(-reach, reach))
     }

@@ -205,6 +205,7 @@ impl Polynomial<'_> {
                 _ => {
                     let [a, b] = operands();
                     (1..factors(instruction)).fold(a, |(size, error), _| {
+                        // (A + α)(B + β) − A B = α (B + β) + A β, and the product is then rounded.
                         let (size, error) = (size * b.0, error * (b.0 + b.1) + size * b.1);
                         (size, error + EPS * (size + error))
                     })

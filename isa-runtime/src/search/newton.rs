@@ -156,6 +156,7 @@ pub(super) fn solution(
     let pivots = Some(pivots(gradients, count)).filter(|pivots| !pivots.is_empty())?;
     let outputs: Vec<_> = pivots.iter().map(|&(row, _)| equations[row].0).collect();
     let own: Vec<_> = pivots.iter().map(|&(row, _)| misses[row]).collect();
+    // Only a first guess at a box, which the test below has to confirm.
     let mut radii: Vec<_> = pivots.iter().map(|&(_, axis)| 4.0 * EPS * point[axis].abs() + 1e-100).collect();
     for _ in 0..6 {
         for (&(_, axis), radius) in pivots.iter().zip(&mut radii) {
@@ -171,6 +172,7 @@ pub(super) fn solution(
             .step(&own)
             .into_iter()
             .enumerate()
+            // The spread is an upper bound already. The factor allows for the sum in which `padded` takes it.
             .map(|(row, step)| step.padded(0.0, system.spread(row, &radii) * growth(1.0)));
         let offsets: Vec<_> = offsets.collect();
         let image = |row: usize| offsets[row].plus(0.0, point[pivots[row].1].into());

@@ -88,6 +88,7 @@ impl Stepper {
     ) -> Result<(Tape, Vec<Interval>), Refusal> {
         let mut reached = self.reach(start, length);
         for _ in 0..4 {
+            // This is only a guess, which the test below confirms.
             let margin = |state: usize| {
                 let movement = reached[state].width() - self.ranges[state].width();
                 0.25 * movement.max(0.0) + caution * ROUGH[1] * reached[state].magnitude() + LEAST_ERROR

@@ -99,6 +99,8 @@ impl<C: Curve> Convex<C> {
             least,
             tangent,
             flat,
+            // Our value of h and Rust's are each off by the outline's error. A line's height is rounded in θ, in the sum of two such
+            // values, in their product and with the pad. Its slope has the first three of those.
             error: 2.0 * outline.error + rounding(7.0, range.magnitude()),
         })
     }
