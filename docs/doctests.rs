@@ -11,3 +11,7 @@ struct Flow;
 #[cfg(doctest)]
 #[doc = include_str!("architecture.md")]
 struct Architecture;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -199,6 +199,14 @@ fn planes_leave_an_axis_alone_whose_width_overflows() {
 }
 
 #[test]
+fn a_rectifier_keeps_the_sign_of_its_zero_among_others() {
+    let _ = within!(1.001, [0.0, 4.968], [x: -1.0..=1.0, y: -1.0..=1.0] {
+        let rectified = |v: f64| if v > 0.0 { v } else { 0.0 };
+        (0..4).map(|i| rectified(y + 0.1 * f64::from(i))).sum::<f64>() + (-1.0 / rectified(x)).exp()
+    });
+}
+
+#[test]
 fn a_maximum_keeps_its_axes_when_a_pass_adds_one() {
     let _ = within!(1.001, [3.0, 4.0], [x: 0.0..=1.0, y: 3.0..=4.0] { ((x - 1.5).max(0.0) * x + y).max(y) });
     let _ = within!(1.001, [3.0, 4.0], [x: 0.0..=1.0, y: 3.0..=4.0] {
