@@ -200,9 +200,9 @@ fn planes_leave_an_axis_alone_whose_width_overflows() {
 
 #[test]
 fn a_rectifier_keeps_the_sign_of_its_zero_among_others() {
-    let _ = within!(1.001, [0.0, 4.968], [x: -1.0..=1.0, y: -1.0..=1.0] {
+    let _ = within!(1.001, [1.0, 5.6], [x: -1.0..=1.0, y: -1.0..=1.0] {
         let rectified = |v: f64| if v > 0.0 { v } else { 0.0 };
-        (0..4).map(|i| rectified(y + 0.1 * f64::from(i))).sum::<f64>() + (-1.0 / rectified(x)).exp()
+        (0..4).map(|i| rectified(y + 0.1 * f64::from(i))).sum::<f64>() + 1f64.copysign(rectified(x)).sqrt()
     });
 }
 
