@@ -48,7 +48,7 @@ impl Bound {
     /// g(u) / u, which by Taylor's theorem is 1 + u g″(ξ) / 2 for some ξ between 0 and u.
     fn slope(self, kind: Kind) -> Option<Interval> {
         let (atom, u) = (Unary { kind, parameter: 0.0 }, self.range);
-        let (image, Behaviour::Curved(argument)) = Self::of(u.hull(0.0.into())).classify(0.0, atom, 0) else {
+        let (image, Behaviour::Curved(argument)) = Self::of(u.hull(0.0.into())).classify(atom, 0) else {
             return None;
         };
         let curvature = atom.outline(argument, image.range).curvature;

@@ -187,7 +187,7 @@ impl Bound {
             _ if b.has(MIGNITUDE) => {
                 b.sides().map(|b| Self::after(step, [a, b, c])).into_iter().fold(Self::NEVER, Self::union)
             }
-            Op::Unary(kind) => a.unary(0.0, Unary { kind, parameter: step.constant }, step.node),
+            Op::Unary(kind) => a.unary(Unary { kind, parameter: step.constant }, step.node),
             Op::Binary(binary) => Self::binary(binary, a, b, step.node),
             Op::Add | Op::Sub | Op::Mul if b.range.is_empty() => Self::from_both(a, b, Interval::EMPTY),
             _ if a.range.is_empty() => Self::from_both(a, b, Interval::EMPTY),
@@ -281,13 +281,19 @@ impl Bound {
     }
 
     #[inline(always)]
-    pub(crate) fn unary(self, unit: impl Lanes, unary: Unary, node: u32) -> Self {
-        self.classify(unit, unary, node).0
+    pub(crate) fn unary(self, unary: Unary, node: u32) -> Self {
+        self.classify(unary, node).0
     }
 
     /// The bound of an atom's value, and how a model of it can be had.
+    #[inline(never)]
+    pub(crate) fn classify(self, unary: Unary, node: u32) -> (Self, Behaviour) {
+        self.classify_inline(0.0, unary, node)
+    }
+
+    /// The same for a kernel. Each use compiles every atom once more.
     #[inline(always)]
-    pub(crate) fn classify(self, unit: impl Lanes, unary: Unary, node: u32) -> (Self, Behaviour) {
+    pub(crate) fn classify_inline(self, unit: impl Lanes, unary: Unary, node: u32) -> (Self, Behaviour) {
         struct Query<U>(Bound, U, u32);
         impl<U: Lanes> Visitor for Query<U> {
             type Output = (Bound, Behaviour);

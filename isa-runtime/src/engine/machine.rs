@@ -293,7 +293,7 @@ impl<'a, V: Lanes, M: Mode> Machine<'a, V, M> {
         if !a.is_moderate() {
             return false;
         }
-        let (bound, behaviour) = a.bound.classify(algebra.unit, atom, node);
+        let (bound, behaviour) = a.bound.classify_inline(algebra.unit, atom, node);
         let range = bound.range;
         match behaviour {
             Behaviour::Curved(argument) if range.magnitude() <= MODERATE => {

@@ -92,7 +92,7 @@ impl Contractor<'_> {
         let (z, [x, y, c]) = (self.range(index), operands.map(|operand| self.range(operand as usize)));
         let over =
             |a: Interval, b: Interval| (!b.contains(0.0)).then(|| Bound::div(0.0, Bound::of(a), Bound::of(b), 1).range);
-        let image = |kind, x| Bound::of(x).unary(0.0, Unary { kind, parameter: 0.0 }, 1).range;
+        let image = |kind, x| Bound::of(x).unary(Unary { kind, parameter: 0.0 }, 1).range;
         let between = Interval::of(0.0, 1.0);
         Some(match op {
             _ if z.is_point() => [ZERO; 2],
@@ -129,7 +129,7 @@ impl Contractor<'_> {
 
 /// The range of g′: between its values at the ends if g″ keeps its sign, and else by the mean value theorem.
 fn slopes(atom: Unary, x: Interval) -> Option<Interval> {
-    let image = match Bound::of(x).classify(0.0, atom, 1) {
+    let image = match Bound::of(x).classify(atom, 1) {
         (_, Behaviour::Linear(factor)) => return Some(factor.into()),
         (image, Behaviour::Curved(_)) if image.fault() == 0 && x.magnitude() <= STEEP => image.range,
         _ => return None,

@@ -78,7 +78,7 @@ fn mirrored(own: Interval, sizes: Interval) -> Interval {
 /// The part of `own` that an atom takes into `image`.
 #[inline(always)]
 pub(super) fn argument(atom: Unary, image: Interval, own: Interval) -> Interval {
-    let at = |x: f64| Bound::of(x.into()).unary(0.0, atom, 1).range;
+    let at = |x: f64| Bound::of(x.into()).unary(atom, 1).range;
     match atom.kind {
         Kind::Square => {
             let squares = loose(image);
@@ -120,7 +120,7 @@ fn shaved(atom: Unary, image: Interval, mut own: Interval) -> Interval {
         let cut = side * (nearest - (8.0 * EPS * nearest.abs() + TINY));
         let (dropped, kept) = (Interval::of(own.lo, cut), Interval::of(cut, own.hi));
         let (dropped, kept) = if side > 0.0 { (dropped, kept) } else { (kept, dropped) };
-        if own.contains(cut) && Bound::of(dropped).unary(0.0, atom, 1).range.intersection(image).is_empty() {
+        if own.contains(cut) && Bound::of(dropped).unary(atom, 1).range.intersection(image).is_empty() {
             own = kept;
         }
     }

@@ -228,7 +228,7 @@ impl Tape {
                     return known;
                 }
                 self.atoms.insert(key, self.registers.len());
-                let image = Bound::of(x).unary(0.0, atom, 1);
+                let image = Bound::of(x).unary(atom, 1);
                 let range = if image.fault() == 0 { image.range } else { Interval::ENTIRE };
                 self.push(Instruction::Atom { atom, argument, slope: 0 }, range, [argument; 2])
             }

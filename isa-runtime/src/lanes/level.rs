@@ -12,9 +12,9 @@ pub(crate) trait Task {
 #[non_exhaustive]
 pub enum Level {
     /// Two lanes that err upwards, downwards or most, by the numbers 0 to 2. It is for the tests.
-    #[cfg(all(feature = "__erring", debug_assertions))]
+    #[cfg(all(feature = "__testing", debug_assertions))]
     Erring(u8),
-    /// Plain `f64` code.
+    /// Plain `f64` code. On x86, only this project's own tests and benchmarks have it.
     Scalar,
     /// Two lanes, on x86.
     Sse2,
@@ -50,9 +50,9 @@ impl Level {
 
     /// The levels that err on purpose, if this build has them.
     pub fn erring() -> impl Iterator<Item = Self> {
-        #[cfg(all(feature = "__erring", debug_assertions))]
+        #[cfg(all(feature = "__testing", debug_assertions))]
         return (0..3).map(Self::Erring);
-        #[cfg(not(all(feature = "__erring", debug_assertions)))]
+        #[cfg(not(all(feature = "__testing", debug_assertions)))]
         core::iter::empty()
     }
 
@@ -61,7 +61,7 @@ impl Level {
     pub(crate) fn dispatch(self, task: impl Task) {
         #[allow(unused_imports, reason = "unused where there are no vectors")]
         use super::wide::Wide;
-        #[cfg(all(feature = "__erring", debug_assertions))]
+        #[cfg(all(feature = "__testing", debug_assertions))]
         if let Self::Erring(number) = self {
             use super::erring::{Direction, Erring, towards};
             let direction = [Direction::Up, Direction::Down, Direction::Farthest][usize::from(number)];
@@ -77,8 +77,9 @@ impl Level {
             if let (Some(simd), true) = (host.as_avx2(), self >= Self::Avx2) {
                 return task.run(Wide::<_, true>::zero(simd));
             }
-            if let (Some(simd), true) = (host.as_sse2(), self >= Self::Sse2) {
-                return task.run(Wide::<_, false>::zero(simd));
+            // Every machine has SSE2, so scalar kernels would only lengthen a user's build.
+            if cfg!(not(feature = "__testing")) || self >= Self::Sse2 {
+                return task.run(Wide::<_, false>::zero(host.as_sse2().expect("the crate needs SSE2 to compile")));
             }
         }
         #[cfg(target_arch = "aarch64")]

@@ -1,7 +1,7 @@
 //! The vector type that every kernel is written against. `f64` itself is the scalar level.
 
 mod cells;
-#[cfg(all(feature = "__erring", debug_assertions))]
+#[cfg(all(feature = "__testing", debug_assertions))]
 mod erring;
 mod level;
 mod pair;
@@ -115,13 +115,24 @@ pub(crate) trait Lanes:
     /// Applies a scalar function to each lane, once for a run of equal ones.
     #[inline(always)]
     fn map(mut self, function: impl Fn(f64) -> f64) -> Self {
-        let mut last = (self.lane(0), function(self.lane(0)));
-        for index in 0..Self::WIDTH {
-            if self.lane(index).to_bits() != last.0.to_bits() {
-                last = (self.lane(index), function(self.lane(index)));
+        /// One loop for all, which would otherwise be unrolled for every atom and every query.
+        #[inline(never)]
+        fn map_runs(lanes: &mut [f64], function: &dyn Fn(f64) -> f64) {
+            let mut last = (lanes[0], function(lanes[0]));
+            for lane in lanes {
+                if lane.to_bits() != last.0.to_bits() {
+                    last = (*lane, function(*lane));
+                }
+                *lane = last.1;
             }
-            self.set_lane(index, last.1);
         }
+        if Self::WIDTH == 1 {
+            return self.splat(function(self.lane(0)));
+        }
+        let mut lanes = [0.0; 16];
+        self.store(&mut lanes[..Self::WIDTH]);
+        map_runs(&mut lanes[..Self::WIDTH], &function);
+        (0..Self::WIDTH).for_each(|index| self.set_lane(index, lanes[index]));
         self
     }
 

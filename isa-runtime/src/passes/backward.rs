@@ -120,6 +120,14 @@ impl<'t, 'a, V: Lanes> Backward<'t, 'a, V> {
     /// Finds a value's lines from the bounds of its operands. An atom's have the `chosen` slopes, if any.
     #[inline(always)]
     fn relax(&mut self, value: usize, chosen: Option<Cells<f64>>) {
+        self.unit.call(
+            #[inline(always)]
+            || self.find_lines(value, chosen),
+        );
+    }
+
+    #[inline(always)]
+    fn find_lines(&mut self, value: usize, chosen: Option<Cells<f64>>) {
         let (entry, start) = (self.trace.entries[value], self.terms.len());
         let operand = |this: &Self, index: usize| this.trace.terms[entry.terms().start + index].value;
         let (mut slopes, mut spread, mut size) = (None, 0.0, 0.0);

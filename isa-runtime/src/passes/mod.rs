@@ -94,6 +94,14 @@ impl<V: Lanes> Follower<'_, '_, V> {
     /// Shows the passes a call that the host has made.
     #[inline(always)]
     fn follow(&mut self, to: Slot, relation: Relation<'_>, operands: impl Iterator<Item = Read>) {
+        self.relate(to, relation);
+        if let Some(symbols) = &mut self.symbols {
+            operands.for_each(|operand| symbols.release(operand));
+        }
+    }
+
+    #[inline(always)]
+    fn relate(&mut self, to: Slot, relation: Relation<'_>) {
         let result = Read::new(to, false);
         if let Some(symbols) = &mut self.symbols {
             let host = &*self.host;
@@ -102,7 +110,6 @@ impl<V: Lanes> Follower<'_, '_, V> {
                 || symbols.follow(host, to, relation, host.bound(result).range),
             );
             self.host.narrow(result, range);
-            operands.for_each(|operand| symbols.release(operand));
         }
         if let Some(trace) = &mut self.trace {
             trace.follow(to, relation, self.host.bound(result));

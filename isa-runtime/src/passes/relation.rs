@@ -83,7 +83,7 @@ impl<'r> Relation<'r> {
 #[inline(always)]
 pub(crate) fn curved(atom: Unary, operand: Bound) -> Option<super::relax::Curved> {
     use crate::bound::Behaviour;
-    let (bound, argument) = match operand.classify(0.0, atom, 0) {
+    let (bound, argument) = match operand.classify(atom, 0) {
         (bound, Behaviour::Curved(argument)) => (bound, argument),
         (bound, Behaviour::Linear(_)) => (bound, operand.range),
         (_, Behaviour::Irregular) => return None,

@@ -102,7 +102,7 @@ impl Relaxed<'_> {
         if atom.kind.has_steps() {
             return self.within(item, &[(operand, 1.0), (item, -1.0)], step_range(atom.kind, 0.0.into()));
         }
-        let (image, argument) = match Bound::of(self.range(operand)).classify(0.0, atom, 1) {
+        let (image, argument) = match Bound::of(self.range(operand)).classify(atom, 1) {
             (_, Behaviour::Linear(factor)) => return self.within(item, &[(item, 1.0), (operand, -factor)], 0.0.into()),
             (image, Behaviour::Curved(x)) if image.range.magnitude() + x.magnitude() <= MODERATE && !x.is_point() => {
                 (image.range, x)

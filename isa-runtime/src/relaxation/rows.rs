@@ -51,7 +51,7 @@ impl<'r> Rows<'r> {
                 Op::Scale => (a.range.negated(), a.is_required),
                 // Below this, the rounding of a product is not relative.
                 Op::Unary(Kind::Ln) if a.range.lo >= 1e-100 => {
-                    (Bound::of(a.range).unary(0.0, Unary { kind: Kind::Ln, parameter: 0.0 }, 1).range, a.is_required)
+                    (Bound::of(a.range).unary(Unary { kind: Kind::Ln, parameter: 0.0 }, 1).range, a.is_required)
                 }
                 Op::Unary(Kind::Ln) => (Interval::EMPTY, false),
                 _ => (a.range.squared(0.0), a.is_required),

@@ -83,7 +83,9 @@ impl Expansion {
     #[inline(always)]
     pub(super) fn new<'a, V: Lanes>(unit: V, atom: Unary, a: Operand<'_, 'a, V>, image: Interval) -> Option<Self> {
         let (mut it, sums) = Self::centred(a);
-        let (on_reach, Behaviour::Curved(defined)) = Bound::of(it.reach).classify(unit, atom, 1) else { return None };
+        let (on_reach, Behaviour::Curved(defined)) = Bound::of(it.reach).classify_inline(unit, atom, 1) else {
+            return None;
+        };
         let outline = atom.outline(it.reach, on_reach.range);
         (it.height, it.error) = (on_reach.range.magnitude(), outline.error);
         if defined != it.reach || !(it.height <= MODERATE) {
@@ -166,7 +168,7 @@ impl Expansion {
 fn tangent_remainder<I: Iterator<Item = f64>>(omega: f64, radii: impl Fn() -> I, blur: f64) -> f64 {
     let tangent = |centre: f64, radius: f64| {
         let around = Interval::from(centre).plus(0.0, Interval::of(-radius - blur, radius + blur));
-        Bound::of(around).unary(0.0, Unary { kind: Kind::Tan, parameter: 0.0 }, 1).range
+        Bound::of(around).unary(Unary { kind: Kind::Tan, parameter: 0.0 }, 1).range
     };
     let steep = |radius: f64| tangent(0.0, radius).hi;
     let sigma: f64 = radii().sum();
