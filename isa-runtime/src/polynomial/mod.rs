@@ -74,6 +74,7 @@ impl Polynomial<'_> {
         envelopes: &mut dyn FnMut(Envelope),
     ) -> Option<Interval> {
         let mut values = memory.buffer(self.instructions.len());
+        values.refill(self.instructions.len(), unit);
         if !self.is_loose(unit, &mut values) {
             return None;
         }
@@ -131,7 +132,7 @@ impl Polynomial<'_> {
     }
 
     #[inline(always)]
-    fn is_loose<V: Lanes>(&self, unit: V, values: &mut Buffer<'_, V>) -> bool {
+    fn is_loose<V: Lanes>(&self, unit: V, values: &mut [V]) -> bool {
         let mut hull = Cells::empty(unit);
         for first in (0..16).step_by(V::WIDTH) {
             let value = self.run(
@@ -154,34 +155,35 @@ impl Polynomial<'_> {
     /// The values at some points. `share` tells how far along its range each variable is, given its number
     /// and its degree.
     #[inline(always)]
-    fn run<V: Lanes>(&self, unit: V, values: &mut Buffer<'_, V>, mut share: impl FnMut(usize, f64) -> V) -> V {
-        let (mut variables, mut value) = (0, unit);
+    fn run<V: Lanes>(&self, unit: V, values: &mut [V], mut share: impl FnMut(usize, f64) -> V) -> V {
+        let mut variables = 0;
         for (index, instruction) in self.instructions.iter().enumerate() {
             let (a, b, k) = (usize::from(instruction.a), usize::from(instruction.b), instruction.constant);
-            value = match instruction.op {
+            // Each arm stores its own result, which would otherwise pass through the stack.
+            match instruction.op {
                 Op::Input | Op::Import => {
                     let range = self.range(instruction);
+                    values[index] = share(variables, b as f64) * (range.hi - range.lo) + range.lo;
                     variables += 1;
-                    share(variables - 1, b as f64) * (range.hi - range.lo) + range.lo
                 }
-                Op::Constant => unit.splat(k),
-                Op::Offset => values[a] + k,
-                Op::Reflect => -values[a] + k,
-                Op::Scale => values[a] * k,
-                Op::Shrink => values[a] / unit.splat(k),
-                Op::Add => values[a] + values[b],
-                Op::Sub => values[a] - values[b],
+                Op::Constant => values[index] = unit.splat(k),
+                Op::Offset => values[index] = values[a] + k,
+                Op::Reflect => values[index] = -values[a] + k,
+                Op::Scale => values[index] = values[a] * k,
+                Op::Shrink => values[index] = values[a] / unit.splat(k),
+                Op::Add => values[index] = values[a] + values[b],
+                Op::Sub => values[index] = values[a] - values[b],
+                Op::Mul | Op::Unary(Kind::Square) => values[index] = values[a] * values[b],
                 _ => {
-                    let mut product = values[a];
+                    let (mut product, factor) = (values[a], values[b]);
                     for _ in 1..factors(instruction) {
-                        product = product * values[b];
+                        product = product * factor;
                     }
-                    product
+                    values[index] = product;
                 }
-            };
-            values.set(index, value);
+            }
         }
-        value
+        values[self.instructions.len() - 1]
     }
 
     /// Bounds the size of the exact polynomial on the box, and how far from it an execution is at any point,

@@ -79,12 +79,6 @@ impl Grid {
 
     #[inline(always)]
     fn edge<V: Lanes>(self, index: V) -> V {
-        if let Some(grading) = self.grading {
-            return index.call(
-                #[inline(always)]
-                move || self.graded_edge(grading, index),
-            );
-        }
         let half = index * self.half_step;
         let inner = ((half + self.axis.lo) + half).min(index.splat(self.axis.hi));
         V::select(index.lt(index.splat(f64::from(self.count as u32))), inner, index.splat(self.axis.hi))
@@ -96,7 +90,13 @@ impl Grid {
         let index = like.count_from(first).min(like.splat(f64::from(self.count as u32) - 1.0));
         V::to_nearest(
             #[inline(always)]
-            || Cells::new(self.edge(index), self.edge(index + 1.0)),
+            || match self.grading {
+                Some(grading) => index.call(
+                    #[inline(always)]
+                    move || Cells::new(self.graded_edge(grading, index), self.graded_edge(grading, index + 1.0)),
+                ),
+                None => Cells::new(self.edge(index), self.edge(index + 1.0)),
+            },
         )
     }
 
