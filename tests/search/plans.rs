@@ -27,6 +27,14 @@ impl Counted {
     }
 }
 
+/// There is a call each time that the boxes have doubled, and other threads may begin one before it has ended.
+fn most_calls() -> u64 {
+    #[cfg(feature = "rayon")]
+    return 16 + 2 * (rayon::current_num_threads() as u64 - 1);
+    #[cfg(not(feature = "rayon"))]
+    16
+}
+
 #[test]
 fn a_minimum_calls_its_function_on_few_boxes_and_points() {
     let (kept, changed) = (Counted::default(), Counted::default());
@@ -35,7 +43,11 @@ fn a_minimum_calls_its_function_on_few_boxes_and_points() {
     let shifted = search().minimize(|domain| changed.call(domain) + 10.0);
     assert!(least.is_converged() && !(least.value + 10.0).intersection(shifted.value).is_empty());
     let ([boxes, points], [all_boxes, all_points]) = (kept.counts(), changed.counts());
-    assert!(least.examined > 100 && boxes < 16 && 2 * all_boxes > shifted.examined, "{boxes} of {}", least.examined);
+    assert!(
+        least.examined > 100 && boxes < most_calls() && 2 * all_boxes > shifted.examined,
+        "{boxes} of {}",
+        least.examined
+    );
     assert!(2 * points < all_points, "{points} against {all_points}");
 }
 
@@ -44,7 +56,7 @@ fn a_paving_is_the_same_from_the_plan() {
     let (kept, search) = (Counted::default(), search().resolution(0.05));
     let paving = search.invert(|domain| [kept.call(domain)], [..=1.0]);
     let called = search.invert(|domain| [ripples_enclose(domain, 0.3) * 1.0], [..=1.0]);
-    assert!(kept.counts()[0] < 16 && paving.boundary.len() > 30, "{:?}", kept.counts());
+    assert!(kept.counts()[0] < most_calls() && paving.boundary.len() > 30, "{:?}", kept.counts());
     assert_eq!((paving.inside.len(), paving.boundary.len()), (called.inside.len(), called.boundary.len()));
 }
 

@@ -99,9 +99,9 @@ pub(super) trait Goal<const N: usize>: Sync {
         false
     }
 
-    /// Whether a box still needs examining.
+    /// Whether a box is worth examining at the same time as the most urgent one.
     #[cfg(feature = "rayon")]
-    fn is_open(&self, _part: &Part<N>) -> bool {
+    fn may_join(&self, _first: &Part<N>, _part: &Part<N>) -> bool {
         true
     }
 
@@ -198,7 +198,7 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
             #[cfg(feature = "rayon")]
             {
                 let size = Team::batch_size(heap.len()).min(left.try_into().unwrap_or(usize::MAX));
-                while batch.len() < size && heap.peek().is_some_and(|part| goal.is_open(part)) {
+                while batch.len() < size && heap.peek().is_some_and(|part| goal.may_join(&batch[0], part)) {
                     batch.extend(heap.pop());
                 }
             }

@@ -177,9 +177,10 @@ impl<const N: usize, const S: usize, R: Rules> Goal<N> for Minimum<'_, '_, N, S,
         part.key > self.upper_bound()
     }
 
+    /// A dive at a pole takes a thousand steps, one after another, and a batch at each would use up the budget.
     #[cfg(feature = "rayon")]
-    fn is_open(&self, part: &Part<N>) -> bool {
-        !self.is_close(part.key)
+    fn may_join(&self, first: &Part<N>, part: &Part<N>) -> bool {
+        !self.is_close(part.key) && (first.key > f64::NEG_INFINITY || self.hunt.is_some())
     }
 
     fn value(&self, next: Option<&Part<N>>) -> Option<Interval> {
