@@ -134,7 +134,7 @@ fn infeasible_is_a_result_of_its_own_and_undefined_is_another() {
 }
 
 #[test]
-fn undefined_regions_are_reported_and_false_doubts_cleared() {
+fn undefined_regions_are_reported_and_false_alarms_cleared() {
     let found = square(-1.0, 1.0).maximize(root_enclose);
     assert!(found.is_converged() && found.value.contains(2.0) && found.undefined.is_some());
 
