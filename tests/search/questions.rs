@@ -238,3 +238,20 @@ fn a_paving_lists_where_the_function_is_undefined() {
     assert!(holds(&paving.undefined_boxes, [-0.5, 0.3]) && holds(&paving.inside, [0.26, 0.1]));
     assert_eq!(paving.undefined.unwrap().operation(), "sqrt");
 }
+
+#[test]
+fn a_question_within_a_progress_callback_does_not_wait_for_it() {
+    #[enclose]
+    fn wavy(x: f64) -> f64 {
+        (25.0 * x).sin()
+    }
+    static SEARCH: std::sync::OnceLock<Search<'static, 1>> = std::sync::OnceLock::new();
+    let ask = || SEARCH.get().unwrap().invert(|part| [wavy_enclose(part)], [0.0..]).stop;
+    SEARCH.get_or_init(|| {
+        Search::new(Domain::new([-2.0..=2.0]).unwrap()).on_progress(move |_| {
+            assert_eq!(ask(), Stop::Converged);
+            ControlFlow::Break(())
+        })
+    });
+    assert_eq!(ask(), Stop::Cancelled);
+}

@@ -7,7 +7,7 @@ use super::scales::Scales;
 use super::step::Stepper;
 use super::{FlowCause, FlowStop, Settings};
 use crate::interval::Interval;
-use crate::search::Progress;
+use crate::search::{Progress, cancels};
 use std::time::Instant;
 use std::vec::Vec;
 
@@ -80,8 +80,7 @@ impl<'s, 'a> Solver<'s, 'a> {
         self.fraction = spent.into_iter().fold(self.fraction.max(done), f64::max).min(1.0);
         let value = Some(Interval::of(0.0, time));
         let progress = Progress { examined: self.steps, live: self.parts, elapsed, value, fraction: self.fraction };
-        let mut callback = callback.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
-        if callback(&progress).is_break() { Err(FlowCause::Cancelled) } else { Ok(()) }
+        if cancels(callback, &progress) { Err(FlowCause::Cancelled) } else { Ok(()) }
     }
 
     /// The degrees that are within the limits on size.

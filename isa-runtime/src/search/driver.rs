@@ -3,13 +3,13 @@
 use super::progress::Meter;
 #[cfg(feature = "rayon")]
 use super::team::Team;
-use super::{Search, Stop};
+use super::{Search, Stop, cancels};
 use crate::interval::Interval;
 use crate::rules::Rules;
 use core::cmp::Ordering;
 use smallvec::SmallVec;
 use std::collections::BinaryHeap;
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 use std::vec::Vec;
 
@@ -178,7 +178,7 @@ impl<const N: usize, const S: usize, R: Rules> Search<'_, N, S, R> {
                 next_report = examined + REPORT_EVERY;
                 let value = goal.value(heap.peek());
                 let progress = meter.read(self, budget, examined, value, heap.as_slice());
-                budget.is_cancelled |= callback.lock().unwrap_or_else(PoisonError::into_inner)(&progress).is_break();
+                budget.is_cancelled |= cancels(callback, &progress);
             }
             match misuse
                 .or(self.failures.fatal().map(|_| Stop::GaveUp))

@@ -46,6 +46,16 @@ use std::vec::Vec;
 
 pub(crate) type Callback<'a> = Arc<Mutex<dyn FnMut(&Progress) -> ControlFlow<()> + Send + 'a>>;
 
+/// Reports progress, and tells whether the callback cancels. One that is busy with another question is passed over: waiting
+/// for it never ends if that question is further up this thread's stack, as it can be when rayon steals work.
+pub(crate) fn cancels(callback: &Callback<'_>, progress: &Progress) -> bool {
+    match callback.try_lock() {
+        Ok(mut callback) => callback(progress).is_break(),
+        Err(std::sync::TryLockError::Poisoned(poisoned)) => poisoned.into_inner()(progress).is_break(),
+        Err(std::sync::TryLockError::WouldBlock) => false,
+    }
+}
+
 /// Answers to a tolerance: minima, maxima, ranges, proofs, feasible sets and roots.
 ///
 /// Each question takes a companion, or a closure round one. Every search ends, and what it returns
